@@ -1,0 +1,1 @@
+"""Fatigue screening of the holes in shell finite-element results."""

@@ -1,0 +1,48 @@
+"""The `fepost` command. Only this package prints or exits."""
+
+import sys
+from collections.abc import Sequence
+
+from cyclopts import App, CycloptsError, Parameter
+
+from fepost.errors import FepostError
+from fepost.version import __version__
+
+# Named by text, so that a command's module loads only when it runs.
+_COMMANDS = {
+    "screen": ("screen:screen", "Check every hole against the fatigue limit."),
+    "demo": ("screen:demo", "Screen the sample girder."),
+    "inspect": ("inspect:inspect", "Say what is in the files, what will be used and what is missing."),
+    "convert": ("convert:convert", "Write the model as VTU, with stresses in global axes."),
+    "life": ("life:life", "Give each hole its S-N life and damage under traffic."),
+    "calc": ("calc:app", "Closed-form checks that need no FE model."),
+    "crack": ("crack:app", "Crack growth life at a hole, a weld toe or a blowhole."),
+    "batch": ("batch:batch", "Screen many independent runs on all cores."),
+    "view": ("view:view", "Open a result folder in ParaView."),
+    "paraview-plugin": ("view:paraview_plugin", "Write the ParaView plugin."),
+    "abaqus-exporter": ("exporter:abaqus_exporter", "Write the script that exports an ODB where Abaqus is."),
+}
+
+app = App(
+    name="fepost",
+    help="Find every hole in a shell finite-element result and check it for fatigue.",
+    version=__version__,
+    default_parameter=Parameter(negative=()),
+    result_action="return_value",
+)
+for _place, (_name, (_target, _help)) in enumerate(_COMMANDS.items()):
+    app.command(f"fepost.cli.{_target}", name=_name, help=_help, sort_key=_place)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status: 2 for bad input."""
+    try:
+        return int(app(arguments, exit_on_error=False) or 0)
+    except CycloptsError:
+        return 2
+    except FepostError as problem:
+        print(f"fepost: {problem}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("fepost: interrupted", file=sys.stderr)
+        return 130

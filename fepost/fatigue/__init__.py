@@ -1,0 +1,1 @@
+"""Fatigue limits, closed forms, S-N curves and load histories."""

@@ -1,0 +1,18 @@
+"""Warnings that attach to single holes. Each is defined beside the code that raises it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A warning: its code in the outputs, what it means in plain words, and what to do about it."""
+
+    code: str
+    meaning: str
+    advice: str
+
+
+Flags = dict[Flag, np.ndarray]
+"""For each flag, one boolean per hole."""

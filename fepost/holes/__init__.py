@@ -1,0 +1,1 @@
+"""The locator: every round hole of a shell mesh."""

@@ -1,0 +1,108 @@
+"""The neutral shell model that every reader returns: mm, MPa and global axes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from fepost import topology
+from fepost.units import MM_MPA, Units
+
+
+class Theory(IntEnum):
+    """What a cell's element type says about bending."""
+
+    UNKNOWN = 0
+    THIN = 1
+    THICK = 2
+    PLANE_STRESS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class StressField:
+    """One load case's stress on both faces: rows of XX YY ZZ XY YZ XZ, float32 or float64, NaN where unknown.
+
+    Top is the face that the cell's own normal leaves (right-hand rule on its corners). `location` says what a row is:
+
+    - "cell": one row per cell, at its centre (the mean of its integration points).
+    - "node": a value at a node, averaged over the cells there.
+    - "corner": one cell's own, unaveraged value at one of its nodes (integration points extrapolated to it).
+
+    For "node" and "corner", `rows` (cells, 4 or 8; corners, then midsides; -1 for none) gives the row for each node
+    of each cell. None means that the rows are the model's points.
+    """
+
+    location: Literal["cell", "node", "corner"]
+    top: np.ndarray
+    bottom: np.ndarray
+    rows: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class LoadCase:
+    """A named state. `load` reads its stresses when asked, so that many cases need not be in memory together."""
+
+    name: str
+    load: Callable[[], StressField]
+
+
+@dataclass(frozen=True, eq=False)
+class ShellModel:
+    """A shell mesh and its load cases, in mm and MPa."""
+
+    points: np.ndarray
+    """(points, 3) float64."""
+    corners: np.ndarray
+    """(cells, 4) int32 indices into `points`; a triangle's fourth is -1."""
+    thickness: np.ndarray
+    """(cells,); NaN where unknown."""
+    midsides: np.ndarray | None = None
+    """(cells, 4) the node on side k, from corner k to the next; -1 for none. None if all cells are linear."""
+    load_cases: tuple[LoadCase, ...] = ()
+    node_ids: np.ndarray | None = None
+    """The solver's node numbers. None: the index is the number."""
+    element_ids: np.ndarray | None = None
+    """The solver's element numbers. None: the index is the number."""
+    theory: np.ndarray | None = None
+    """(cells,) `Theory` values. None: unknown throughout."""
+    poisson: np.ndarray | None = None
+    """(cells,) Poisson's ratio, NaN where unknown. None: unknown throughout."""
+    instances: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Cell indices by instance or block name."""
+    sets: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Cell indices by element set name."""
+    unassessable: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Indices of the cells whose holes cannot be assessed, by reason ("its section is layered")."""
+    attached_nodes: np.ndarray | None = None
+    """Indices of the points that a beam, a solid, a connector or a constraint also holds."""
+    set_aside: Mapping[str, int] = field(default_factory=dict)
+    """How many elements were no shells, by kind ("beam", "solid", "other")."""
+    files: tuple[Path, ...] = ()
+    """Every file that was read, includes and side files too."""
+    units: Units = MM_MPA
+    """The units that the files were in."""
+    notes: tuple[str, ...] = ()
+    """What the reader used and assumed, as sentences for the outputs."""
+
+    @cached_property
+    def neighbours(self) -> np.ndarray:
+        """(cells, 4): the cell across each side, or a code from `fepost.topology`."""
+        return topology.neighbours(self.corners)
+
+    def corner_points(self, cells: np.ndarray) -> np.ndarray:
+        """(len(cells), 4, 3); a triangle repeats its third corner."""
+        corners = self.corners[cells]
+        return self.points[np.where(corners < 0, corners[:, 2:3], corners)]
+
+    def normals(self, cells: np.ndarray) -> np.ndarray:
+        """Unit normals by the right-hand rule; zero for a cell without area."""
+        x = self.corner_points(cells)
+        normal = np.cross(x[:, 2] - x[:, 0], x[:, 3] - x[:, 1])
+        return normal / np.maximum(np.linalg.norm(normal, axis=1, keepdims=True), 1e-300)
+
+    def node_numbers(self, points: np.ndarray) -> np.ndarray:
+        return points if self.node_ids is None else self.node_ids[points]

@@ -1,0 +1,43 @@
+"""The stress along the holes' edges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.flags import Flags
+from fepost.holes.types import Holes
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeStress:
+    """Tangential stress on every hole's edge, by hole, load case and point, in MPa. NaN for a hole with a `reason`."""
+
+    holes: Holes
+    load_cases: tuple[str, ...]
+    angle: np.ndarray
+    """(holes, points) radians from the hole's axis, rising along each arc; may pass 2 pi."""
+    arc: np.ndarray
+    """(holes, points) index into `holes.arcs`. An open arc has points on both ends; a ring repeats none."""
+    position: np.ndarray
+    """(holes, points, 3) mm."""
+    membrane: np.ndarray
+    """(holes, cases, points) float32: (top + bottom) / 2, without the factor 1.07."""
+    bending: np.ndarray
+    """(holes, cases, points) float32: (top - bottom) / 2, without eta. Top is the side of the hole's normal."""
+    thin: np.ndarray
+    """(holes,) whether the elements are taken as thin plates, so that eta applies."""
+    loaded: np.ndarray
+    """(holes,) whether a fastener or a constraint bears on the edge."""
+    error_products: np.ndarray
+    """(holes, cases, cases) MPa^2: the fit's error for a mix w of the load cases is sqrt(w E w)."""
+    mesh_uncertainty: np.ndarray
+    """(holes,) the relative error that the mesh's coarseness may add."""
+    reason: np.ndarray
+    """(holes,) strings: why the hole has no stresses, or ""."""
+    flags: Flags
+    notes: tuple[str, ...] = ()
+
+    def uncertainty(self, mix: np.ndarray, stress: np.ndarray) -> np.ndarray:
+        """The relative uncertainty of `stress` (holes,), the peak under the mix (holes, cases) of load cases."""
+        error = np.sqrt(np.maximum(np.einsum("hi,hij,hj->h", mix, self.error_products, mix), 0))
+        return np.hypot(self.mesh_uncertainty, np.minimum(error / np.maximum(stress, 1e-12), 1.0))

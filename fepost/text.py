@@ -1,0 +1,46 @@
+"""Text files as people save them: any common encoding and line ending."""
+
+import codecs
+from pathlib import Path
+
+from fepost.errors import FepostError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: Path, count: int = -1) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(count)
+    except OSError as problem:
+        raise FepostError(f"Cannot be read ({problem.strerror})", "Check the name and the rights", path=path) from None
+
+
+def decode(data: bytes) -> str:
+    """The text in `data`, with "\\n" line ends. Bytes that are not Unicode are taken as Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None:
+        # UTF-16 without its mark shows as a zero in every other byte.
+        even, odd = data[0:400:2], data[1:400:2]
+        if odd.count(0) > len(odd) / 2:
+            encoding = "utf-16-le"
+        elif even.count(0) > len(even) / 2:
+            encoding = "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = data.decode(encoding or "cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The file's text; a file of more than `limit` bytes is refused unread."""
+    if path.is_file() and path.stat().st_size > limit:
+        raise FepostError(f"Larger than the limit of {limit / 2**20:g} MiB", "Is this the right file?", path=path)
+    return decode(read_bytes(path, -1 if path.is_file() else limit))
