@@ -1,0 +1,42 @@
+"""Shell stresses from local axes and section forces to the global face stresses that the model holds."""
+
+import numpy as np
+
+_NEARLY_PARALLEL = np.cos(np.radians(0.1))
+_ROW, _COLUMN = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
+
+
+def default_axes(normals: np.ndarray) -> np.ndarray:
+    """Abaqus's default shell axes, (..., 2, 3), for unit normals (..., 3).
+
+    Axis 1 is global X projected on the surface, or Z where X is within 0.1 degree of the normal.
+    """
+    along_x = np.abs(normals[..., :1]) > _NEARLY_PARALLEL
+    return projected_axes(normals, np.where(along_x, [0.0, 0.0, 1.0], [1.0, 0.0, 0.0]))
+
+
+def projected_axes(normals: np.ndarray, direction: np.ndarray) -> np.ndarray:
+    """Axes (..., 2, 3): 1 is `direction` projected on the surface, 2 is normal x axis 1.
+
+    They are NaN where the direction is within 0.1 degree of the normal, or has no length.
+    """
+    along = np.sum(direction * normals, axis=-1, keepdims=True)
+    first = direction - along * normals
+    defined = np.abs(along) <= _NEARLY_PARALLEL * np.linalg.norm(direction, axis=-1, keepdims=True)
+    size = np.linalg.norm(first, axis=-1, keepdims=True)
+    first = first / np.where(defined & (size > 0), size, np.nan)
+    return np.stack([first, np.cross(normals, first)], axis=-2)
+
+
+def to_global(local: np.ndarray, axes: np.ndarray) -> np.ndarray:
+    """Components 11 22 12, (..., 3), in `axes` (..., 2, 3) as global XX YY ZZ XY YZ XZ, (..., 6)."""
+    first, second = axes[..., 0, :], axes[..., 1, :]
+    a, b, c, d = first[..., _ROW], first[..., _COLUMN], second[..., _ROW], second[..., _COLUMN]
+    return local[..., 0:1] * (a * b) + local[..., 1:2] * (c * d) + local[..., 2:3] * (a * d + c * b)
+
+
+def face_stresses(forces: np.ndarray, moments: np.ndarray, thickness: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Top and bottom stress, N/t +/- 6 M/t^2, from forces and moments per width (..., components) and t (...)."""
+    t = thickness[..., None]
+    membrane, bending = forces / t, 6 * moments / t**2
+    return membrane + bending, membrane - bending
