@@ -1,0 +1,80 @@
+"""A result as files for people and programs."""
+
+from concurrent.futures import ThreadPoolExecutor
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from fepost import atomic
+from fepost.progress import Progress, silent
+from fepost.result import Screening
+from fepost.version import __version__
+from fepost.writers import tables
+from fepost.writers.folder import REPORT, VIEW, check_folder, earlier_results
+from fepost.writers.provenance import input_files, plain, settings_block
+
+__all__ = ["check_folder", "write"]
+
+SCHEMA = 1
+"""The format of holes.json and holes.csv."""
+
+
+def write(result: Screening, folder: str | Path, progress: Progress = silent) -> Path:
+    """Write a result into `folder`, and return that. The files replace an earlier run's all together, or not at all.
+
+    Other files in the folder are left alone. report.html is written unless the result's settings say `report=False`.
+    """
+    folder, inputs, report = Path(folder), input_files(result), result.settings.report
+    check_folder(folder, inputs, report=report)
+    atomic.write_files(
+        folder, lambda drafts: _write_all(result, drafts, progress), lambda: earlier_results(folder, inputs, report)
+    )
+    return folder
+
+
+def _write_all(result: Screening, folder: Path, progress: Progress) -> None:
+    from fepost.writers import hdf5, maps
+
+    steps = {
+        "utilisation.vtu": maps.write_mesh,
+        "edges.vtp": maps.write_edges,
+        "markers.vtp": maps.write_markers,
+        "edge_stress.h5": hdf5.write_edge_stress,
+        "holes.csv": _write_csv,
+        VIEW: _write_view,
+        "holes.json": lambda result, path: _write_json(result, block.result(), path),
+    }
+    if result.settings.report:
+        steps[REPORT] = lambda result, path: _write_report(result, block.result(), path)
+    with ThreadPoolExecutor(1) as pool:
+        # Hashing the inputs needs no interpreter lock, so it runs beside the writing.
+        block = pool.submit(settings_block, result)
+        for done, (name, step) in enumerate(steps.items()):
+            progress(f"Writing {name}", done, len(steps))
+            step(result, folder / name)
+
+
+def _write_json(result: Screening, block: dict[str, Any], path: Path) -> None:
+    units = result.settings.units
+    length = units.factor("length")
+    openings = [
+        plain(vars(item) | {"centre": [x / length for x in item.centre], "size": item.size / length}, units)
+        for item in result.holes.openings
+    ]
+    tables.write_json(path, {"schema": SCHEMA, "settings": block}, {"holes": result.rows, "openings": openings})
+
+
+def _write_csv(result: Screening, path: Path) -> None:
+    vectors = [key for key, column in result.columns.items() if column.values.shape[1:] == (3,)]
+    tables.write_csv(path, result.rows, [*result.columns, "flags"], vectors)
+
+
+def _write_view(result: Screening, path: Path) -> None:
+    script = resources.files("fepost.plugins").joinpath("paraview_view.py").read_bytes()
+    path.write_bytes(f"# Written by fepost {__version__}\n".encode() + script)
+
+
+def _write_report(result: Screening, block: dict[str, Any], path: Path) -> None:
+    from fepost.writers.report import render
+
+    path.write_text(render(result, block), encoding="utf-8", errors="replace")

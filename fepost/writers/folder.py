@@ -1,0 +1,69 @@
+"""The result folder: which files in it are fepost's to replace."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from fepost import atomic
+from fepost.errors import FepostError
+
+REPORT, VIEW = "report.html", "view.py"
+DATA_FILES = ("holes.json", "holes.csv", "utilisation.vtu", "edges.vtp", "markers.vtp", "edge_stress.h5")
+
+_MARK = re.compile(rb'fepost_schema|"program": "fepost"|<meta name="generator" content="fepost|\A# Written by fepost')
+_HEAD = 8192
+
+
+def result_files(report: bool) -> tuple[str, ...]:
+    """The names that a run writes."""
+    return (*DATA_FILES, VIEW, REPORT) if report else (*DATA_FILES, VIEW)
+
+
+def check_folder(folder: str | Path, inputs: Iterable[str | Path] = (), *, report: bool = True) -> None:
+    """Refuse, before any long work, a folder that cannot be written or where an input or a user's file would be lost."""
+    folder = Path(folder)
+    check_writable(folder)
+    atomic.recover(folder)
+    with atomic.write_errors(folder):
+        earlier_results(folder, inputs, report)
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a folder that cannot be made or written in. Leaves nothing behind."""
+    with atomic.write_errors(folder):
+        nearest = next(place for place in (folder, *folder.absolute().parents) if os.path.lexists(place))
+        if not nearest.is_dir():
+            raise FepostError("Is not a folder, so the results cannot go there", "Choose another --out", path=nearest)
+        tempfile.TemporaryFile(dir=nearest).close()
+
+
+def earlier_results(folder: Path, inputs: Iterable[str | Path], report: bool) -> list[str]:
+    """The files of an earlier run in `folder`. Refuses if anything else has a name that this run needs."""
+    inputs = list(inputs)
+    present = [name for name in result_files(report=True) if (folder / name).exists()]
+    ours = {name for name in present if is_ours(folder / name)}
+    if ours:
+        # Beside other results, a data file without the mark is one of them: a CSV file, or a damaged one.
+        ours.update(name for name in present if name in DATA_FILES)
+    for name in present:
+        if name in ours or name in result_files(report):
+            atomic.check_target(folder / name, inputs)
+            if name not in ours:
+                raise not_ours(folder / name)
+    return sorted(ours)
+
+
+def is_ours(path: Path) -> bool:
+    """Whether the file begins with the mark of one that fepost wrote."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return bool(_MARK.search(file.read(_HEAD)))
+
+
+def not_ours(path: Path) -> FepostError:
+    return FepostError(
+        "Is not part of a fepost result, and would be overwritten", "Move it, or choose another --out", path=path
+    )

@@ -1,0 +1,42 @@
+"""edge_stress.h5: the stress on every edge, by hole, load case and angle."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fepost.result import Screening
+from fepost.version import __version__
+
+SCHEMA = 1
+
+
+def write_edge_stress(result: Screening, path: Path) -> None:
+    """One array for each quantity, with the holes in the order of holes.json."""
+    import h5py
+
+    edge, holes, units, order = result.edge, result.holes, result.settings.units, result.order
+    length, stress = units.factor("length"), units.factor("stress")
+    numbers = {
+        "hole_id": (order.astype(np.int32) + 1, ""),
+        "centre": (holes.centre[order] / length, units.length),
+        "radius": (holes.radius[order] / length, units.length),
+        "normal": (holes.normal[order], ""),
+        "axis": (holes.axis[order], ""),
+        "angle": (np.degrees(edge.angle[order]) % 360, "degrees"),
+        "position": (edge.position[order] / length, units.length),
+        "membrane": (edge.membrane[order] / stress, units.stress),
+        "bending": (edge.bending[order] / stress, units.stress),
+    }
+    texts = {"id": [holes.ids[k] for k in order], "load_case": edge.load_cases}
+    # Built in memory, because the HDF5 library can crash the process when it meets a full disk.
+    with h5py.File(path, "w", driver="core", backing_store=False) as file:
+        file.attrs.update(fepost_schema=SCHEMA, fepost_version=__version__, units=units.name)
+        for name, words in texts.items():
+            encoded = [word.replace("\0", "").encode(errors="replace") for word in words]
+            file[name] = np.array(encoded, h5py.string_dtype())
+        for name, (values, unit) in numbers.items():
+            file[name] = values
+            file[name].attrs["units"] = unit
+        file.flush()
+        image = file.id.get_file_image()
+    path.write_bytes(image)

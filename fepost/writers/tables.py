@@ -1,0 +1,53 @@
+"""Rows as JSON and CSV."""
+
+import csv
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+Row = Mapping[str, Any]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+def write_json(path: Path, head: Row, tables: Mapping[str, Sequence[Row]]) -> None:
+    """One strict JSON object: `head` indented, then each table with a row a line.
+
+    Rows are not indented because only the compact encoder is written in C. Escapes keep the file ASCII, so that it
+    reads the same in any locale.
+    """
+    encode = json.JSONEncoder(allow_nan=False).encode
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        file.write(json.dumps(head, indent=2, allow_nan=False).removesuffix("\n}"))
+        for name, rows in tables.items():
+            lines = ",".join(f"\n    {encode(row)}" for row in rows)
+            file.write(f",\n  {encode(name)}: [{lines}\n  ]")
+        file.write("\n}\n")
+
+
+def write_csv(path: Path, rows: Sequence[Row], keys: Sequence[str], vectors: Sequence[str] = ()) -> None:
+    """The rows under `keys`. Each of `vectors` takes three columns, KEY_x, KEY_y and KEY_z."""
+    columns: dict[str, list[Any]] = {}
+    for key in keys:
+        values = [row.get(key) for row in rows]
+        if key in vectors:
+            columns |= {f"{key}_{axis}": [value and value[k] for value in values] for k, axis in enumerate("xyz")}
+        else:
+            columns[key] = [value if type(value) is float else _cell(value) for value in values]
+    # Excel needs the byte-order mark to read UTF-8, but it trips plain readers, so ASCII files go without.
+    in_ascii = all(cell.isascii() for column in columns.values() for cell in column if type(cell) is str)
+    with path.open("w", encoding="ascii" if in_ascii else "utf-8-sig", errors="replace", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(columns)
+        writer.writerows(zip(*columns.values(), strict=True))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | tuple):
+        value = " ".join(map(str, value))
+    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
+        return "'" + value
+    return value
