@@ -13,7 +13,7 @@ from fepost.errors import FepostError
 
 @contextmanager
 def locked(path: Path, patience: float) -> Iterator[None]:
-    """Hold the lock file `path`, waiting up to `patience` seconds for another holder. The file is removed afterwards."""
+    """Hold the lock file `path`, waiting up to `patience` seconds for another holder, and then remove it."""
     deadline = time.monotonic() + patience
     while (handle := _acquire(path)) is None:
         if time.monotonic() >= deadline:

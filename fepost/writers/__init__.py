@@ -1,7 +1,6 @@
 """A result as files for people and programs."""
 
 from concurrent.futures import ThreadPoolExecutor
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -70,8 +69,9 @@ def _write_csv(result: Screening, path: Path) -> None:
 
 
 def _write_view(result: Screening, path: Path) -> None:
-    script = resources.files("fepost.plugins").joinpath("paraview_view.py").read_bytes()
-    path.write_bytes(f"# Written by fepost {__version__}\n".encode() + script)
+    from fepost.viewing.script import view_script
+
+    path.write_text(f"# Written by fepost {__version__}\n{view_script()}", encoding="utf-8")
 
 
 def _write_report(result: Screening, block: dict[str, Any], path: Path) -> None:

@@ -22,7 +22,7 @@ def result_files(report: bool) -> tuple[str, ...]:
 
 
 def check_folder(folder: str | Path, inputs: Iterable[str | Path] = (), *, report: bool = True) -> None:
-    """Refuse, before any long work, a folder that cannot be written or where an input or a user's file would be lost."""
+    """Refuse, before any long work, a folder that cannot be written or where a user's file would be lost."""
     folder = Path(folder)
     check_writable(folder)
     atomic.recover(folder)

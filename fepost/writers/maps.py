@@ -63,8 +63,8 @@ def _verdict_codes(result: Screening) -> np.ndarray:
 
 def _identity(result: Screening, hole: np.ndarray) -> dict[str, np.ndarray]:
     """Number and verdict for an array of hole indices, in which -1 is no hole."""
-    codes = np.append(_verdict_codes(result), np.int16(0))
-    return {"hole_id": (hole + 1).astype(np.int32, copy=False), "verdict_code": codes[hole]}
+    numbers = np.append(np.arange(len(result.holes)) + 1, -1).astype(np.int32)
+    return {"hole_id": numbers[hole], "verdict_code": np.append(_verdict_codes(result), np.int16(0))[hole]}
 
 
 def _painted(result: Screening, hole: np.ndarray) -> dict[str, np.ndarray]:
