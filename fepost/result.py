@@ -17,6 +17,11 @@ from fepost.units import Dimension
 FAIL, MARGINAL, NOT_ASSESSED, PASS = VERDICTS = ("fail", "marginal", "not assessed", "pass")
 
 
+def verdicts(value: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """From a measure that fails at 1 and its value with the uncertainty added. A NaN in either never passes."""
+    return np.select([value >= 1, upper >= 1, upper < 1], [FAIL, MARGINAL, PASS], NOT_ASSESSED).astype(object)
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """One output key: a value per hole (first axis), in mm and MPa. NaN, None and "" mean no value."""
@@ -58,12 +63,17 @@ class Screening:
     @cached_property
     def order(self) -> np.ndarray:
         """Hole indices, worst first; those not assessed come last."""
-        return np.argsort(-np.nan_to_num(self.values(self.measure), nan=-1.0), kind="stable")
+        return np.lexsort([-np.nan_to_num(self.values(key), nan=-1.0) for key in ("stress_range", self.measure)])
 
     @property
     def counts(self) -> dict[str, int]:
         """How many holes have each verdict."""
         return {verdict: int(np.sum(self.values("verdict") == verdict)) for verdict in VERDICTS}
+
+    def exceeds(self, level: float) -> bool:
+        """Whether any hole is above `level` or not assessed. Holes that the settings ignore do not count."""
+        beyond = (self.values(self.measure) > level) | (self.values("verdict") == NOT_ASSESSED)
+        return bool(np.any(beyond & ~self.values("ignored")))
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:

@@ -1,0 +1,143 @@
+"""From edge stresses to a verdict for every hole."""
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.fatigue import correction, limits, validity
+from fepost.fatigue.ranges import Ranges, ranges
+from fepost.flags import Flag
+from fepost.model import ShellModel
+from fepost.regions import group_names, per_hole
+from fepost.remedy import enlargement
+from fepost.result import Column, Screening, verdicts
+from fepost.settings import Settings
+from fepost.stress.rim import Rim
+from fepost.stress.types import EdgeStress
+
+UNLOADED = "unloaded"
+NO_RANGE = "its stress is the same in every load state: check that the results cover it and that the loads reach it"
+UNCERTAIN = Flag(
+    "uncertain",
+    "The edge stress may be off by more than 5 %: the mesh is coarse for how fast the stress changes here.",
+    "Refine the mesh round the hole and out to the nearest junctions, and solve again.",
+)
+
+
+def assess(model: ShellModel, edge: EdgeStress, settings: Settings) -> Screening:
+    """Eqs. 25 and 10 on every hole. Without a yield stress there are ranges, but no limit and no utilisation."""
+    holes, cases = edge.holes, len(edge.load_cases)
+    if settings.stress_ratio == "auto" and cases == 1:
+        raise FepostError(
+            "--stress-ratio auto needs the states that the structure moves between, but one load case is only a range",
+            "Give the states with dead load in them, or give the ratio as a number",
+        )
+    eta = correction.eta(holes.radius, holes.thickness, edge.thin)
+    found = ranges(edge.membrane, edge.bending, eta, cases == 1 or settings.with_unloaded, settings.stress_ratio)
+    peak = np.arange(len(holes)), found.point
+
+    ignored = per_hole("ignore", model, holes, settings).astype(bool)
+    reason = np.where(ignored, "a region of the settings ignores it", edge.reason).astype(object)
+    reason[(reason == "") & ~(found.stress_range[peak] > 0)] = NO_RANGE
+    blank = np.where(reason == "", 1.0, np.nan)
+
+    mix = (np.arange(cases) == found.high[:, None]).astype(np.float32) - (np.arange(cases) == found.low[:, None])
+    membrane, bending = (np.einsum("hc,hcp->hp", mix, part, dtype=float) for part in (edge.membrane, edge.bending))
+    yield_stress = per_hole("yield_stress", model, holes, settings).astype(float)
+    edge_limit = limits.limit(yield_stress[:, None], found.coefficient, settings.partial_factor)
+    along = {
+        "membrane": Column(membrane * blank[:, None], "stress"),
+        "bending": Column(bending * blank[:, None], "stress"),
+        "stress_range": Column(found.stress_range * blank[:, None], "stress"),
+        "utilisation": Column(found.stress_range / edge_limit * blank[:, None]),
+    }
+    stress_range, utilisation = along["stress_range"].values[peak], along["utilisation"].values[peak]
+    uncertainty = edge.uncertainty(mix, stress_range)
+    fisher = stress_range / limits.limit(yield_stress, limits.FISHER, settings.partial_factor)
+    larger, sizing_flags = enlargement(model, holes, utilisation, fisher)
+
+    columns = {
+        "id": Column(np.array(holes.ids, object)),
+        "kind": Column(holes.kind),
+        "verdict": Column(verdicts(utilisation, utilisation * (1 + uncertainty))),
+        "reason": Column(reason),
+        "utilisation": Column(utilisation),
+        "uncertainty": Column(uncertainty),
+        "stress_range": Column(stress_range, "stress"),
+        "limit": Column(edge_limit[peak], "stress"),
+        "membrane": Column(membrane[peak] * blank, "stress"),
+        "bending": Column(bending[peak] * (1 - 2 * found.face) * blank, "stress"),
+        "eta": Column(eta),
+        "fisher_utilisation": Column(fisher),
+        "load_factor": Column(1 / utilisation),
+        "stress_ratio": Column(found.stress_ratio * blank),
+        "limit_coefficient": Column(found.coefficient[peak]),
+        "yield_stress": Column(yield_stress, "stress"),
+        **_geometry(model, edge),
+        **_peak(model, edge, found, blank),
+        "scf": Column(stress_range / per_hole("nominal_stress", model, holes, settings).astype(float)),
+        **larger,
+        "ignored": Column(ignored),
+    }
+    finish = per_hole("finish", model, holes, settings)
+    flags = {
+        **holes.flags,
+        **edge.flags,
+        UNCERTAIN: uncertainty > 0.05,
+        **validity.flags(holes.radius / holes.thickness, yield_stress, found.stress_ratio * blank, finish),
+        **sizing_flags,
+    }
+    on_limit = [] if np.isnan(yield_stress).all() else _limit_assumptions(settings)
+    assumptions = (reading(cases, settings), *model.notes, *edge.notes, *on_limit)
+    return Screening(model, edge, settings, columns, along, flags, assumptions)
+
+
+def _geometry(model: ShellModel, edge: EdgeStress) -> dict[str, Column]:
+    holes = edge.holes
+    return {
+        "centre": Column(holes.centre, "length"),
+        "normal": Column(holes.normal),
+        "radius": Column(holes.radius, "length"),
+        "thickness": Column(holes.thickness, "length"),
+        "crack_length": Column(holes.crack_length, "length"),
+        "half_length": Column(holes.half_length, "length"),
+        "edges_per_turn": Column(holes.edges_per_turn),
+        "instance": Column(group_names(model.instances, model, holes)),
+        "set": Column(group_names(model.sets, model, holes)),
+    }
+
+
+def _peak(model: ShellModel, edge: EdgeStress, found: Ranges, blank: np.ndarray) -> dict[str, Column]:
+    peak = np.arange(len(blank)), found.point
+    rim = Rim.of(model, edge.holes)
+    node = rim.node[np.round(rim.place(edge.arc[peak], edge.angle[peak])).astype(int)]
+    states = np.array([*edge.load_cases, UNLOADED], object)
+    named = {
+        "peak_face": np.array(correction.FACES, object)[found.face],
+        "peak_node": model.node_numbers(node).astype(object),
+        "peak_max_case": states[found.high],
+        "peak_min_case": states[found.low],
+    }
+    return {
+        "peak_angle": Column(np.degrees(edge.angle[peak]) % 360 * blank),
+        "peak_position": Column(edge.position[peak] * blank[:, None], "length"),
+        **{key: Column(np.where(np.isnan(blank), "", values)) for key, values in named.items()},
+    }
+
+
+def reading(cases: int, settings: Settings) -> str:
+    """The assumption on what the load cases stand for."""
+    if cases == 1:
+        return "The one load case is read as a stress range."
+    zero = "with the unloaded state" if settings.with_unloaded else "without the unloaded state (see --with-unloaded)"
+    return f"The {cases} load cases are read as the states that the structure moves between, {zero}."
+
+
+def _limit_assumptions(settings: Settings) -> list[str]:
+    if settings.stress_ratio is None:
+        ratio = "No stress ratio was given, so the lower limit is used (k = 20.0, for R = 0.5)."
+    elif settings.stress_ratio == "auto":
+        ratio = "The stress ratio is taken at each point from the load states, which must include dead load."
+    else:
+        ratio = f"The stress ratio is {settings.stress_ratio:g} everywhere."
+    factor = f"The limit has no safety factor in it; the partial factor on it is {settings.partial_factor:g}."
+    return ["Compression counts in full.", ratio, factor]

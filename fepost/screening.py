@@ -1,0 +1,37 @@
+"""The screening job: files -> model -> holes -> edge stress -> verdicts."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fepost.check import assess
+from fepost.errors import FepostError
+from fepost.holes import find_holes
+from fepost.model import ShellModel
+from fepost.progress import Progress, silent
+from fepost.readers import read_model
+from fepost.regions import per_hole
+from fepost.result import Screening
+from fepost.settings import Settings
+from fepost.stress import edge_stress
+
+_GIVE_YIELD = "Give it, such as --yield-stress 355MPa, or put yield_stress in the settings file"
+
+
+def screen_files(paths: Sequence[Path], settings: Settings, progress: Progress = silent) -> Screening:
+    if settings.yield_stress is None and not any(region.yield_stress for region in settings.region):
+        raise FepostError("The fatigue limit needs the steel's yield stress", _GIVE_YIELD)
+    progress("Reading", 0, 0)
+    return screen_model(read_model(paths, settings), settings, progress)
+
+
+def screen_model(model: ShellModel, settings: Settings, progress: Progress = silent) -> Screening:
+    progress("Finding holes", 0, 0)
+    holes = find_holes(model, settings)
+    lacking = np.isnan(per_hole("yield_stress", model, holes, settings).astype(float))
+    lacking &= ~per_hole("ignore", model, holes, settings).astype(bool)
+    if lacking.any():
+        first = holes.ids[int(lacking.argmax())]
+        raise FepostError(f"No yield stress is set for {lacking.sum()} of the holes, such as {first}", _GIVE_YIELD)
+    return assess(model, edge_stress(model, holes, settings, progress), settings)

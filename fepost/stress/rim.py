@@ -1,0 +1,109 @@
+"""The holes' edges as the mesh has them, which on a curved shell are not quite circles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.holes.types import Holes
+from fepost.model import ShellModel
+
+POINTS = 120
+"""Points on each edge: 3 degrees apart, which misses the top of Kirsch's peak by under 0.1 %."""
+TURN = 2 * np.pi
+
+
+def wrapped(angle: np.ndarray) -> np.ndarray:
+    """The same direction, between -pi and pi."""
+    return angle - TURN * np.round(angle / TURN)
+
+
+def cylindrical(holes: Holes, hole: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Angle, distance from the centre and height above the hole's plane, of one point for each of `hole`."""
+    frames = np.stack([holes.axis, np.cross(holes.normal, holes.axis), holes.normal], axis=1)
+    x, y, z = np.einsum("sij,sj->is", frames[hole], points - holes.centre[hole])
+    return np.arctan2(y, x), np.sqrt(x * x + y * y + z * z), z
+
+
+@dataclass(frozen=True, eq=False)
+class Rim:
+    """The corner nodes along every arc, in order; a ring's first node comes again at its end."""
+
+    holes: Holes
+    arc: np.ndarray
+    node: np.ndarray
+    angle: np.ndarray
+    """Rises along each arc from its start, past 2 pi if need be."""
+    distance: np.ndarray
+    height: np.ndarray
+    side_start: np.ndarray
+    """For each of the holes' sides, the index of its first node here; its second is the next."""
+
+    @classmethod
+    def of(cls, model: ShellModel, holes: Holes) -> "Rim":
+        sides, count = holes.sides, len(holes.arcs.hole)
+        side_start = np.arange(len(sides.arc)) + sides.arc
+        arc = np.repeat(np.arange(count), np.bincount(sides.arc, minlength=count) + 1)
+        node = np.empty(len(arc), np.int64)
+        node[side_start + 1], node[side_start] = sides.nodes[:, 1], sides.nodes[:, 0]
+        angle, distance, height = cylindrical(holes, holes.arcs.hole[arc], model.points[node])
+        first = np.searchsorted(arc, np.arange(count))
+        travelled = np.cumsum(wrapped(np.diff(angle, prepend=0.0)))
+        start = holes.arcs.start + wrapped(angle[first] - holes.arcs.start)
+        return cls(holes, arc, node, travelled + (start - travelled[first])[arc], distance, height, side_start)
+
+    @property
+    def closed(self) -> np.ndarray:
+        """For each arc, whether it is a whole ring with no crack or junction on it."""
+        first, last = self._ends
+        return (self.node[first] == self.node[last]) & (self.holes.arcs.span >= TURN - 1e-9)
+
+    @property
+    def step(self) -> np.ndarray:
+        """For each arc, the mean angle of a side."""
+        return self.holes.arcs.span / (np.bincount(self.arc) - 1)
+
+    @property
+    def _ends(self) -> tuple[np.ndarray, np.ndarray]:
+        arcs = np.arange(len(self.holes.arcs.hole))
+        return np.searchsorted(self.arc, arcs), np.searchsorted(self.arc, arcs, "right") - 1
+
+    def place(self, arc: np.ndarray, angle: np.ndarray) -> np.ndarray:
+        """Where these angles lie among the nodes, as a fractional index; held at the ends of an open arc."""
+        first, last = self._ends
+        low, high = self.angle[first][arc], self.angle[last][arc]
+        angle = np.where(self.closed[arc], low + (angle - low) % TURN, np.clip(angle, low, high))
+        # One rising key serves all arcs.
+        return np.interp(angle + 4 * TURN * arc, self.angle + 4 * TURN * self.arc, np.arange(len(self.arc)))
+
+    def along(self, values: np.ndarray, place: np.ndarray) -> np.ndarray:
+        """Values at the nodes, interpolated to `place`."""
+        before = np.minimum(place.astype(np.int64), len(values) - 2)
+        return values[before] + (place - before) * (values[before + 1] - values[before])
+
+    def points(self, model: ShellModel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The arc, angle and position of POINTS points on each hole, shared among its arcs by their length."""
+        arcs, count = self.holes.arcs, len(self.holes)
+        first_arc = np.searchsorted(arcs.hole, np.arange(count))
+        arcs_of_hole = np.bincount(arcs.hole, minlength=count)[arcs.hole]
+        reached = np.cumsum(arcs.span)
+        reached -= (reached - arcs.span)[first_arc][arcs.hole]
+        share = reached / np.bincount(arcs.hole, arcs.span)[arcs.hole]
+        rank = np.arange(len(arcs.hole)) - first_arc[arcs.hole]
+        ends = POINTS * arcs.hole + 2 * (rank + 1) + np.round(share * (POINTS - 2 * arcs_of_hole)).astype(int)
+        sizes = np.diff(ends, prepend=0)
+        arc = np.repeat(np.arange(len(sizes)), sizes)
+        fraction = (np.arange(len(arc)) - (ends - sizes)[arc]) / (sizes - 1 + self.closed)[arc]
+        angle = self._first_angles(model)[arc] + fraction * arcs.span[arc]
+
+        place = self.place(arc, angle)
+        distance, height = (self.along(v, place).reshape(count, POINTS, 1) for v in (self.distance, self.height))
+        angle = angle.reshape(count, POINTS)
+        offset = np.sqrt(distance**2 - height**2) * self.holes.directions(angle) + height * self.holes.normal[:, None]
+        return arc.reshape(count, POINTS), angle, self.holes.centre[:, None] + offset
+
+    def _first_angles(self, model: ShellModel) -> np.ndarray:
+        """Where each arc's points start. A ring's are tied to the mesh, so that moving the model moves them along."""
+        remoteness = np.linalg.norm(model.points[self.node] - model.points.mean(axis=0), axis=1)
+        farthest = np.lexsort((remoteness, self.arc))[self._ends[1]]
+        spacing = TURN / POINTS
+        return np.where(self.closed, (self.angle[farthest] + 1e-6) % spacing - 1e-6, self.holes.arcs.start)
