@@ -1,0 +1,90 @@
+"""A panel in a VTK renderer, which may be ParaView's or pyvista's."""
+
+from typing import Any, Callable  # noqa: UP035
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
+from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
+from vtkmodules.vtkRenderingCore import vtkActor2D, vtkPolyDataMapper2D, vtkTextActor
+
+from fepost.viewing.camera import Camera
+from fepost.viewing.drawing import Drawing, Text, outline
+from fepost.viewing.panels import Panel
+from fepost.viewing.scale import rgb
+
+
+def aim(renderer: Any, camera: Camera, width: float, height: float) -> None:
+    """Point a renderer of this many pixels as `camera` says."""
+    lens = renderer.GetActiveCamera()
+    lens.ParallelProjectionOn()
+    lens.SetFocalPoint(*camera.focus)
+    lens.SetPosition(*(camera.focus + camera.distance * camera.axes[2]))
+    lens.SetViewUp(*camera.axes[1])
+    lens.SetParallelScale(height / 2 / camera.zoom(width, height))
+    # Lets a close-up stand in the gap between two plates of a long bridge.
+    renderer.SetNearClippingPlaneTolerance(1e-6)
+
+
+class Overlay:
+    """Draws a panel's annotation afresh before each frame, so that it follows the camera, for as long as `shown()`."""
+
+    def __init__(self, renderer: Any, panel: Panel, shown: Callable[[], bool] = lambda: True) -> None:
+        self._panel, self._shown = panel, shown
+        self._mapper = vtkPolyDataMapper2D()
+        self._mapper.SetScalarModeToUseCellData()
+        self._texts: list[Any] = []
+        shapes = vtkActor2D()
+        shapes.SetMapper(self._mapper)
+        renderer.AddViewProp(shapes)
+        renderer.AddObserver("StartEvent", lambda renderer, event: self._redraw(renderer))
+
+    def _redraw(self, renderer: Any) -> None:
+        # VTK's text grows with the screen's resolution, so everything else must.
+        pixel = renderer.GetRenderWindow().GetDPI() / 72
+        width, height = np.maximum(renderer.GetSize(), 1) / pixel
+        matrix = renderer.GetActiveCamera().GetCompositeProjectionTransformMatrix(width / height, -1, 1)
+        to_screen = np.array([[matrix.GetElement(row, column) for row in range(4)] for column in range(4)])
+
+        def project(points: np.ndarray) -> np.ndarray:
+            seen = points @ to_screen[:3] + to_screen[3]
+            in_front = np.where(seen[:, 3:] > 0, seen[:, 3:], np.nan)
+            return (seen[:, :2] / in_front * [1, -1] + 1) * [width / 2, height / 2]
+
+        drawing = self._panel.annotate(project, width, height) if self._shown() else Drawing([], [])
+        self._mapper.SetInputData(_polygons(drawing, height, pixel))
+        while len(self._texts) < len(drawing.texts):
+            self._texts.append(vtkTextActor())
+            renderer.AddViewProp(self._texts[-1])
+        for index, actor in enumerate(self._texts):
+            actor.SetVisibility(index < len(drawing.texts))
+        for index, text in enumerate(drawing.texts):
+            _set_text(self._texts[index], text, height, pixel)
+
+
+def _polygons(drawing: Drawing, height: float, pixel: float) -> Any:
+    data = vtkPolyData()
+    if not drawing.shapes:
+        return data
+    outlines = [outline(shape) for shape in drawing.shapes]
+    x, y = np.concatenate(outlines).T
+    points, cells = vtkPoints(), vtkCellArray()
+    points.SetData(numpy_to_vtk(np.stack([x, height - y, 0 * x], axis=1) * pixel, deep=True))
+    offsets = np.cumsum([0, *map(len, outlines)], dtype=np.int64)
+    cells.SetData(*(numpy_to_vtkIdTypeArray(ids, deep=True) for ids in (offsets, np.arange(len(x), dtype=np.int64))))
+    colours = bytes.fromhex("".join(shape.colour[1:] for shape in drawing.shapes))
+    data.SetPoints(points)
+    data.SetPolys(cells)
+    data.GetCellData().SetScalars(numpy_to_vtk(np.frombuffer(colours, np.uint8).reshape(-1, 3), deep=True))
+    return data
+
+
+def _set_text(actor: Any, text: Text, height: float, pixel: float) -> None:
+    actor.SetInput(text.text)
+    actor.SetPosition(round(text.x * pixel), round((height - text.y) * pixel))
+    style = actor.GetTextProperty()
+    style.SetFontSize(text.size)
+    style.SetColor(*rgb(text.colour))
+    style.SetBold(text.bold)
+    style.SetJustification(1 if text.centred else 0)
+    style.SetVerticalJustificationToCentered()

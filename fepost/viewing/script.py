@@ -1,0 +1,25 @@
+"""The files that run inside ParaView, whose Python cannot import fepost."""
+
+import re
+from importlib.resources import files
+
+SHARED = ("scale", "scene", "camera", "drawing", "annotation", "panels", "overlay")
+"""The modules of this package that view.py holds, each after those that it imports."""
+_OWN_IMPORT = re.compile(r"^from fepost\.[\w.]+ import (?:\([^)]*\)|.*)\n", re.MULTILINE)
+
+
+def view_script() -> str:
+    """The text of view.py: one file that needs only ParaView, and finds the result in its own folder."""
+    return "# Shows the fepost result in this folder:  paraview --script=view.py\n" + _joined(
+        *(f"viewing/{name}.py" for name in SHARED), "plugins/paraview_view.py"
+    )
+
+
+def _joined(*modules: str) -> str:
+    """Modules of fepost as one script, in which they need not import each other."""
+    sources = [_OWN_IMPORT.sub("", _source(module)) for module in modules]
+    return "\n\n".join(["from __future__ import annotations", *sources])
+
+
+def _source(name: str) -> str:
+    return files("fepost").joinpath(name).read_text(encoding="utf-8")
