@@ -1,0 +1,1 @@
+"""Scripts that mesh, solve and write shell models together with their converged answers. Units: N, mm, MPa."""
