@@ -58,7 +58,7 @@ def write_files(folder: Path, write: Callable[[Path], object], earlier: Callable
 
 def recover(folder: Path) -> None:
     """Finish or undo what a killed writer left in `folder`."""
-    if (folder / _WORK).exists():
+    if any(folder.glob(f"{_WORK}*")):
         with write_errors(folder), _workspace(folder / _WORK):
             pass
 
@@ -94,7 +94,11 @@ def _workspace(work: Path) -> Iterator[Path]:
             (work / "new").mkdir(parents=True)
             yield work
         finally:
-            _settle(work)
+            try:
+                _settle(work)
+            except KeyboardInterrupt:
+                _settle(work)
+                raise
 
 
 def _flush(path: Path) -> None:
@@ -110,9 +114,10 @@ def _commit(work: Path, names: list[str]) -> None:
         (work / "next").touch()
     for name in names:
         place, kept = work.parent / name, work / "old" / name
-        if os.path.lexists(place) and not (linked and _twin(place, kept)):
+        has_stand_in = linked and _link(work / "link", _stand_in(work, name))
+        if os.path.lexists(place) and not (has_stand_in and _twin(place, kept)):
             os.replace(place, kept)
-        if linked and _link(work / "link", _stand_in(work, name)):
+        if has_stand_in:
             os.replace(work / "link", place)
     os.replace(work / "next", work / "shown")
 
@@ -131,8 +136,9 @@ def _settle(work: Path) -> None:
         place = work.parent / file.name
         if place.is_symlink() and os.readlink(place) == _stand_in(work, file.name):
             place.unlink()
-        # One by one and before the rest, since removing `next` or `shown` changes which set has won.
-        file.unlink()
+    if loser.exists():
+        # Before the rest, since removing `next` or `shown` changes which set has won.
+        shutil.rmtree(loser)
     shutil.rmtree(work)
 
 

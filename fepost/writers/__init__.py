@@ -9,7 +9,7 @@ from fepost.progress import Progress, silent
 from fepost.result import Screening
 from fepost.version import __version__
 from fepost.writers import tables
-from fepost.writers.folder import REPORT, VIEW, check_folder, earlier_results
+from fepost.writers.folder import REPORT, VIEW, check_folder, earlier_files, result_files
 from fepost.writers.provenance import input_files, plain, settings_block
 
 __all__ = ["check_folder", "write"]
@@ -26,7 +26,7 @@ def write(result: Screening, folder: str | Path, progress: Progress = silent) ->
     folder, inputs, report = Path(folder), input_files(result), result.settings.report
     check_folder(folder, inputs, report=report)
     atomic.write_files(
-        folder, lambda drafts: _write_all(result, drafts, progress), lambda: earlier_results(folder, inputs, report)
+        folder, lambda drafts: _write_all(result, drafts, progress), lambda: earlier_files(folder, inputs, result_files(report))
     )
     return folder
 

@@ -3,7 +3,8 @@
 import os
 import re
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from fepost import atomic
@@ -27,7 +28,7 @@ def check_folder(folder: str | Path, inputs: Iterable[str | Path] = (), *, repor
     check_writable(folder)
     atomic.recover(folder)
     with atomic.write_errors(folder):
-        earlier_results(folder, inputs, report)
+        earlier_files(folder, inputs, result_files(report))
 
 
 def check_writable(folder: Path) -> None:
@@ -39,31 +40,32 @@ def check_writable(folder: Path) -> None:
         tempfile.TemporaryFile(dir=nearest).close()
 
 
-def earlier_results(folder: Path, inputs: Iterable[str | Path], report: bool) -> list[str]:
-    """The files of an earlier run in `folder`. Refuses if anything else has a name that this run needs."""
+def earlier_files(folder: Path, inputs: Iterable[str | Path], needed: Sequence[str]) -> list[str]:
+    """The files of an earlier run in `folder`. Refuses if anything else has one of the names that this run needs."""
     inputs = list(inputs)
-    present = [name for name in result_files(report=True) if (folder / name).exists()]
+    # A run without a report must not leave the last run's behind.
+    names = {*needed, REPORT} if VIEW in needed else set(needed)
+    present = sorted(name for name in names if (folder / name).exists())
     ours = {name for name in present if is_ours(folder / name)}
     if ours:
         # Beside other results, a data file without the mark is one of them: a CSV file, or a damaged one.
-        ours.update(name for name in present if name in DATA_FILES)
+        ours.update(name for name in present if not name.endswith((".html", ".py")))
     for name in present:
-        if name in ours or name in result_files(report):
+        if name in ours or name in needed:
             atomic.check_target(folder / name, inputs)
             if name not in ours:
-                raise not_ours(folder / name)
+                raise FepostError(
+                    "Is not part of a fepost result, and would be overwritten",
+                    "Move it, or choose another --out",
+                    path=folder / name,
+                )
     return sorted(ours)
 
 
 def is_ours(path: Path) -> bool:
     """Whether the file begins with the mark of one that fepost wrote."""
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return bool(_MARK.search(file.read(_HEAD)))
-
-
-def not_ours(path: Path) -> FepostError:
-    return FepostError(
-        "Is not part of a fepost result, and would be overwritten", "Move it, or choose another --out", path=path
-    )
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return bool(_MARK.search(file.read(_HEAD)))
+    return False
