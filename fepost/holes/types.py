@@ -46,6 +46,17 @@ class Sides:
 
 
 @dataclass(frozen=True, eq=False)
+class CrackFaces:
+    """The free cell sides along cracks. A flaw is a set of holes and of the cracks that join them."""
+
+    nodes: np.ndarray
+    """(sides, 2) corner points."""
+    flaw: np.ndarray
+    """A label for the flaw that each side belongs to."""
+    flaw_of_hole: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
 class Holes:
     """Every round hole of a model, one row each, in mm."""
 
@@ -70,6 +81,7 @@ class Holes:
     sides: Sides
     flags: Flags = field(default_factory=dict)
     openings: tuple[Opening, ...] = ()
+    cracks: CrackFaces | None = None
 
     def __len__(self) -> int:
         return len(self.ids)

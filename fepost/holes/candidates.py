@@ -1,0 +1,64 @@
+"""Find the circles in an outline: whole loops first, then the pieces between corners, then arcs that end smoothly."""
+
+import numpy as np
+
+from fepost.holes.arrays import TURN, Groups, components, dot, norm, unit
+from fepost.holes.circles import Circles, fit_circles
+from fepost.holes.outline import Outline
+
+_LEAST_TURN = np.radians(15)
+_SAME_CURVATURE = 0.1
+_SAME_CIRCLE = 0.15
+_MOST_ARCS = 8
+
+
+def find_circles(outline: Outline) -> tuple[Circles, Circles]:
+    """The circles that concave edges follow, no side in two of them; and the other fits that were tried."""
+    chains = outline.chains
+    loops = fit_circles(outline, chains[outline.closed & (chains.sum(outline.turn) > TURN / 2)])
+    rings = loops[loops.round]
+    left = rings.sides.labels(len(outline)) < 0
+    pieces = _fit_concave(outline, outline.runs(left, outline.corner))
+    left[pieces.sides[pieces.round].items] = False
+    smooth = _fit_concave(outline, outline.runs(left, outline.corner | ~_steady(outline)))
+    arcs = pieces + smooth
+    return rings + _merged(outline, arcs[arcs.round]), loops[~loops.round] + arcs[~arcs.round]
+
+
+def _fit_concave(outline: Outline, runs: Groups) -> Circles:
+    return fit_circles(outline, runs[outline.inner_turn(runs) > _LEAST_TURN])
+
+
+def _steady(outline: Outline) -> np.ndarray:
+    """Whether the edge is concave at each node, and as sharply so as at a neighbour."""
+    curvature = np.sin(outline.turn / 2) / (outline.length + outline.length[outline.following])
+    change = np.minimum(abs(curvature[outline.following] - curvature), abs(curvature[outline.previous] - curvature))
+    return (change < _SAME_CURVATURE * curvature) & (outline.turn > 1e-3)
+
+
+def _merged(outline: Outline, arcs: Circles) -> Circles:
+    """Join the arcs that cracks or seams have cut from one circle."""
+    cut = np.flatnonzero(arcs.span < 0.97 * TURN)
+    if len(cut) < 2:
+        return arcs
+    from scipy.spatial import KDTree
+
+    nearest = KDTree(arcs.centre[cut]).query(arcs.centre[cut], min(_MOST_ARCS, len(cut)))[1]
+    a, b = np.repeat(cut, nearest.shape[1]), cut[nearest.ravel()]
+    apart, radius = arcs.centre[b] - arcs.centre[a], arcs.radius[a]
+    ends = outline.start[arcs.sides.first], outline.end[arcs.sides.last]
+    middle = unit(np.cross(ends[1] - ends[0], arcs.normal))
+    thickness = outline.model.thickness[outline.cell[arcs.sides.first]]
+    same = (
+        (norm(apart) + abs(arcs.radius[b] - radius) < _SAME_CIRCLE * radius)
+        & (abs(dot(arcs.normal[a], arcs.normal[b])) > 0.95)
+        # Plates in a stack lie a thickness apart, or where they are offset from one plane their arcs overlap.
+        & (abs(dot(apart, arcs.normal[a])) < np.fmin(0.05 * radius, 0.4 * thickness[a]))
+        & (np.arccos(np.clip(dot(middle[a], middle[b]), -1, 1)) > (arcs.span[a] + arcs.span[b]) / 2 - 0.25)
+    )
+    circle = components(len(arcs), a[same], b[same])
+    shared = np.bincount(circle)[circle] > 1
+    parts, circle = arcs.sides[shared], np.unique(circle[shared], return_inverse=True)[1]
+    joined = fit_circles(outline, Groups.by_key(parts.items, parts.spread(circle)))
+    shared[shared] = joined.round[circle]
+    return arcs[~shared] + joined[joined.round]

@@ -1,0 +1,97 @@
+"""The circle that best fits each group of free sides, and whether the sides really follow it."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from fepost.holes import fitting
+from fepost.holes.arrays import TURN, Groups, dot, unit
+from fepost.holes.fitting import Cloud
+from fepost.holes.outline import Outline
+
+FEWEST_EDGES = 8
+"""A hole needs this many edges per turn."""
+ROUNDNESS = 0.01
+"""The root-mean-square distance of a whole ring's nodes from their circle may be this share of the radius."""
+_LONGEST_STEP = np.radians(76)
+_STEEPEST = np.radians(35)
+
+
+@dataclass(frozen=True, eq=False)
+class Circles:
+    """One circle for each group of `sides`."""
+
+    sides: Groups
+    centre: np.ndarray
+    normal: np.ndarray
+    radius: np.ndarray
+    span: np.ndarray
+    """The angle that the sides cover; negative where the material is inside the circle."""
+    longest_step: np.ndarray
+    """The largest angle that one side covers."""
+    misfit: np.ndarray
+    """The nodes' distance from the circle over its radius, less what rounded coordinates explain."""
+    tilt: np.ndarray
+    """The mean angle between the cells and the circle's plane: a right angle at a tube's end."""
+
+    def __len__(self) -> int:
+        return len(self.radius)
+
+    def __getitem__(self, chosen: np.ndarray) -> "Circles":
+        return Circles(*(getattr(self, item.name)[chosen] for item in fields(self)))
+
+    def __add__(self, other: "Circles") -> "Circles":
+        arrays = (np.r_[getattr(self, item.name), getattr(other, item.name)] for item in fields(self)[1:])
+        return Circles(self.sides + other.sides, *arrays)
+
+    @property
+    def hollow(self) -> np.ndarray:
+        """Whether the sides go at most once round a void, in a plate that lies about in the circle's plane."""
+        return (self.span > 0) & (self.span < 1.02 * TURN) & (self.tilt < _STEEPEST)
+
+    @property
+    def round(self) -> np.ndarray:
+        # A short piece of any curve is close to a circle, so it must be closer. A hole that was cut before its plate
+        # was rolled is slightly oval when seen along its axis.
+        return self.hollow & (self.misfit < ROUNDNESS * self.span / TURN + 0.08 * self.tilt**2)
+
+    @property
+    def fine(self) -> np.ndarray:
+        """Whether there are edges enough to tell the circle from a polygon."""
+        return (self.sides.sizes * TURN > (FEWEST_EDGES - 0.5) * self.span) & (self.longest_step < _LONGEST_STEP)
+
+
+def fit_circles(outline: Outline, sides: Groups) -> Circles:
+    """Fit each group, which is made of whole runs."""
+    at, points = sides.items, outline.model.points
+    normals = outline.normal.take(at, axis=0)
+    sense = np.where(dot(normals, sides.spread(outline.normal[sides.first])) < 0, -1.0, 1.0)
+    normal = unit(sides.sum(normals * (sense * outline.length[at])[:, None]))
+    last = np.flatnonzero(sides.labels(len(outline) + 1)[outline.following[at]] != sides.group)
+    edge = Groups.by_key(np.r_[outline.nodes[at, 0], outline.nodes[at[last], 1]], np.r_[sides.group, sides.group[last]])
+    centre, radius = fitting.circle(Cloud.of(points, edge), normal)
+
+    blur = outline.blur[sides.first]
+    behind = Cloud.of(points, Groups(outline.behind[at, 0], sides.sizes))
+    warp = np.sqrt(sides.mean(dot(behind.points - sides.spread(centre), sides.spread(normal)) ** 2))
+    level = sides.mean(abs(dot(normals, sides.spread(normal))))
+    curved = np.flatnonzero((warp > 1e-3 * radius) & (level > np.cos(1.3 * _STEEPEST)))
+    if len(curved):
+        rim, cells = edge[curved], sides[curved]
+        nodes = np.r_[rim.items, outline.behind[cells.items].ravel()]
+        around = Groups.by_key(nodes, np.r_[rim.group, np.repeat(cells.group, 2)])
+        *fit, scatter = fitting.circle_on_surface(Cloud.of(points, rim), Cloud.of(points, around), normal[curved])
+        # A flat plate with rounded coordinates is warped too, but no smooth surface explains that.
+        real = (warp > 2 * blur)[curved] | ((scatter < 0.2 * warp[curved]) & (cells.sizes >= FEWEST_EDGES))
+        real &= dot(fit[1], normal[curved]) > np.cos(_STEEPEST)
+        centre[curved[real]], normal[curved[real]], radius[curved[real]] = (values[real] for values in fit)
+        level = sides.mean(abs(dot(normals, sides.spread(normal))))
+
+    (x0, y0, _), (x1, y1, _) = (Cloud.of(ends, sides).local(centre, normal) for ends in (outline.start, outline.end))
+    step = sense * np.arctan2(x0 * y1 - y0 * x1, x0 * x1 + y0 * y1)
+    off0, off1 = (np.sqrt(x * x + y * y) - sides.spread(radius) for x, y in ((x0, y0), (x1, y1)))
+    # Rounding scatters each node by itself; a wrong shape moves neighbours alike.
+    noise = np.minimum(1.5 * np.sqrt(sides.mean((off1 - off0) ** 2) / 2), 1.5 * blur)
+    misfit = np.maximum(np.sqrt(sides.mean(off0**2 + off1**2) / 2) - noise, 0) / np.maximum(radius, 1e-300)
+    tilt = np.arccos(np.minimum(level, 1))
+    return Circles(sides, centre, normal, radius, sides.sum(step), sides.max(abs(step)), misfit, tilt)

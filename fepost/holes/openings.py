@@ -1,0 +1,91 @@
+"""List the cut-outs, cracks and concave edges that are not checked as holes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.holes.arrays import TURN, Groups, dot, norm
+from fepost.holes.circles import FEWEST_EDGES, Circles
+from fepost.holes.cracks import Cracks
+from fepost.holes.naming import by_position
+from fepost.holes.outline import Outline
+from fepost.holes.types import Opening
+
+_POINT = "If it is a hole, point at its centre with --hole-at."
+_OTHERWISE = "Check it by other means."
+REASONS = {
+    "cut-out": f"It is not round, as a slot, an ellipse or a rectangle is not. {_OTHERWISE} {_POINT}",
+    "coarse hole": f"Its corners lie on a circle, but it has fewer than {FEWEST_EDGES} edges per turn, or one very "
+    "long edge. If it is a hole, refine the mesh, or point at its centre with --hole-at.",
+    "crack": "It is a crack, a slit or an unmerged seam with no hole at its end. Check it by fracture mechanics, "
+    "or merge its nodes if it is not meant.",
+    "cope": f"It is a cut-out that ends against another plate. {_OTHERWISE} {_POINT}",
+    "notch": f"It is a concave edge, such as a notch or a slot's end, that no symmetry plane makes a hole of. {_POINT}",
+    "filled hole": "It is a round patch of another thickness, with no free edge. If it fills a hole, leave its "
+    "elements out of the results to have the hole checked.",
+    "filtered hole": "Its radius is outside --min-radius and --max-radius. Widen them to have it checked.",
+}
+_INNER_LOOP = 0.6 * TURN
+"""A loop round a cut-out turns once; a tube's end not at all, a cone's small end in between."""
+_DEEP, _SHALLOW = np.radians([135, 30])
+
+
+def find_openings(outline: Outline, holes: Circles, rejected: Circles, cracks: Cracks) -> list[Opening]:
+    """Whatever may raise stress and is no part of a hole or its crack. `rejected` are round, but not holes."""
+    left = holes.sides.labels(len(outline)) < 0
+    left[cracks.sides.items] = False
+    alone = cracks.has_tip & ~np.isin(cracks.flaw_of_crack, cracks.flaw)
+    openings = describe(outline, cracks.sides[alone], "crack")
+
+    def add(groups: Groups, kind: str) -> None:
+        groups = groups[groups.min(left[groups.items])]
+        left[groups.items] = False
+        openings.extend(describe(outline, groups, kind))
+
+    chain, turn = outline.chains.group, outline.chains.sum(outline.turn)
+    add(rejected.sides[~rejected.fine & (rejected.span > 0.7 * TURN) & (rejected.sides.sizes > 4)], "coarse hole")
+    inner = np.flatnonzero(left & (outline.closed & (turn > _INNER_LOOP))[chain])
+    add(Groups.by_key(inner, chain[inner]), "cut-out")
+    add(outline.chains[~outline.closed & (turn > _DEEP)], "cope")
+    # The arcs that were fitted come first: they also hold where rounding has made the edge ragged.
+    for runs in (rejected.sides, _bends(outline, left)):
+        held = (outline.beyond(runs) < 0).any(axis=1)
+        angle = runs.sum(outline.turn[runs.items] * ~outline.corner[runs.items])
+        cornered = outline.at_start(outline.corner)[runs.first] | outline.corner[runs.last]
+        whole_loop = outline.following[runs.last] == runs.first
+        # An arc of a quarter turn or so that is tangent to both its neighbours is a fillet.
+        doubtful = (angle > np.where(cornered, _SHALLOW, _DEEP)) & ~whole_loop
+        add(runs[doubtful & held], "cope")
+        add(runs[doubtful & ~held], "notch")
+    return openings
+
+
+def _bends(outline: Outline, member: np.ndarray) -> Groups:
+    """Runs along which the edge is concave at every node."""
+    concave = (outline.turn > np.radians(0.5)) & ~outline.corner
+    on_bend = (concave | outline.corner) & outline.at_start(concave | outline.corner)
+    runs = outline.runs(member & on_bend, ~concave)
+    return runs[runs.sizes > 1]
+
+
+def describe(outline: Outline, sides: Groups, kind: str) -> list[Opening]:
+    """One opening, as yet without an id, for each group of sides."""
+    start, end, length = outline.start[sides.items], outline.end[sides.items], outline.length[sides.items]
+    centre = sides.sum((start + end) / 2 * length[:, None]) / sides.sum(length)[:, None]
+    ends = Groups(np.arange(2 * len(length)), 2 * sides.sizes)
+    points = np.stack([start, end], axis=1).reshape(-1, 3)
+    # The extent: from the node that is farthest from the centre to the node that is farthest from that.
+    reach = dot(offset := points - ends.spread(centre), offset)
+    farthest = points[np.lexsort((reach, ends.group))[ends.last]]
+    size = ends.max(norm(points - ends.spread(farthest)))
+    rows = zip(centre.tolist(), size.tolist(), sides.sizes.tolist(), strict=True)
+    return [Opening("", kind, tuple(centre), size, edges, REASONS[kind]) for centre, size, edges in rows]
+
+
+def numbered(*lists: list[Opening]) -> tuple[Opening, ...]:
+    """The openings with their ids: list after list, each by position."""
+    ordered: list[Opening] = []
+    for openings in lists:
+        table = np.reshape([(*item.centre, item.size, item.edges) for item in openings], (-1, 5))
+        ordered += [openings[k] for k in by_position(table[:, :3], table[:, 3], table[:, 4])]
+    return tuple(replace(item, id=f"O{k}") for k, item in enumerate(ordered, 1))

@@ -1,0 +1,165 @@
+"""The free edges of a mesh, in order, with the angle by which they turn at each node."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fepost import topology
+from fepost.holes import chains
+from fepost.holes.arrays import Groups, dot, norm, unit
+from fepost.model import ShellModel
+
+ROUNDING = 3e-6
+"""The root-mean-square error of a coordinate written with six digits, at worst, relative to its size."""
+_CONVEX_CORNER = np.radians(20)
+_CONCAVE_CORNER = np.radians(70)
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """Every free side, one row each, in order along its chain. What is said of a node is said of the side's end."""
+
+    model: ShellModel
+    chains: Groups
+    following: np.ndarray
+    """The next side of the chain; -1 for none."""
+    cell: np.ndarray
+    nodes: np.ndarray
+    """(sides, 2) the points at the start and at the end."""
+    behind: np.ndarray
+    """(sides, 2) the cell's other corners; a triangle's is there twice."""
+    length: np.ndarray
+    tangent: np.ndarray
+    void: np.ndarray
+    """The unit vector out of the material, in the cell's plane."""
+    normal: np.ndarray
+    """tangent x void, whichever way the cell faces: a hole's edge runs anticlockwise about it."""
+    flipped: np.ndarray
+    """Whether the cell's own normal is the opposite of `normal`."""
+    on_junction: np.ndarray
+    """For each point of the model, whether a junction or more than two free sides meet there."""
+
+    def __len__(self) -> int:
+        return len(self.cell)
+
+    @cached_property
+    def start(self) -> np.ndarray:
+        return self.model.points.take(self.nodes[:, 0], axis=0)
+
+    @cached_property
+    def end(self) -> np.ndarray:
+        return self.model.points.take(self.nodes[:, 1], axis=0)
+
+    @cached_property
+    def previous(self) -> np.ndarray:
+        previous = np.full(len(self), -1)
+        previous[self.following[self.following >= 0]] = np.flatnonzero(self.following >= 0)
+        return previous
+
+    @cached_property
+    def closed(self) -> np.ndarray:
+        """For each chain, whether it is a loop."""
+        return self.following[self.chains.last] >= 0
+
+    @cached_property
+    def turn(self) -> np.ndarray:
+        """Radians; positive where the edge is concave, as a hole's is."""
+        ahead = (vectors.take(self.following, axis=0) for vectors in (self.tangent, self.void))
+        return np.where(self.following < 0, 0, chains.turning(self.tangent, self.void, *ahead))
+
+    @cached_property
+    def plate_ends(self) -> np.ndarray:
+        """Whether the edge ends against another plate, or goes on in one."""
+        return (self.following < 0) | (dot(self.normal, self.normal.take(self.following, axis=0)) < np.cos(chains.FOLD))
+
+    @cached_property
+    def blur(self) -> np.ndarray:
+        """How far rounded coordinates may have moved a node."""
+        return ROUNDING * norm(self.start)
+
+    @cached_property
+    def corner(self) -> np.ndarray:
+        """Whether the edge turns as no hole's does."""
+        slack = np.minimum(3 * self.blur / self.length, _CONVEX_CORNER)
+        return self.plate_ends | (self.turn < -_CONVEX_CORNER - slack) | (self.turn > _CONCAVE_CORNER)
+
+    def at_start(self, at_end: np.ndarray) -> np.ndarray:
+        """For a mask that is true where an open chain ends, its value at the start of each side."""
+        return (self.previous < 0) | at_end[self.previous]
+
+    def beyond(self, runs: Groups) -> np.ndarray:
+        """(runs, 2) the side before and the side after each run; -1 where the plate's edge does not go on."""
+        before, after = self.previous[runs.first], self.following[runs.last]
+        return np.c_[np.where(self.plate_ends[before], -1, before), np.where(self.plate_ends[runs.last], -1, after)]
+
+    def inner_turn(self, runs: Groups) -> np.ndarray:
+        """How far the edge turns between each run's first side and its last."""
+        return runs.sum(self.turn[runs.items]) - self.turn[runs.last]
+
+    def runs(self, member: np.ndarray, cut: np.ndarray | bool = False) -> Groups:
+        """Unbroken stretches of the `member` sides, each in order, also broken after the sides marked `cut`."""
+        sides = np.flatnonzero(member)
+        before = self.previous[sides]
+        joined = (before >= 0) & (member & np.logical_not(cut))[before]
+        wraps = joined & (before >= sides)
+        run = np.cumsum(~joined | wraps) - 1
+        # A stretch that passes the place where its loop's numbering starts is stored in two parts: join them.
+        whole = np.arange(len(sides))
+        whole[run[wraps]] = run[np.searchsorted(sides, before[wraps])]
+        order = np.argsort(whole[run] != run, kind="stable")
+        return Groups.by_key(sides[order], whole[run][order])
+
+
+def side_nodes(model: ShellModel, sides: np.ndarray) -> np.ndarray:
+    """(sides, 4) the corners of each side's cell, from the side's start on. Side k of cell c is number 4 c + k."""
+    corners = model.corners.ravel()
+    base, k = sides & ~3, sides & 3
+    steps = np.array([[0, 1, 2, 3], [1, 2, 3, 0], [2, 3, 0, 1], [3, 0, 1, 2], [0, 1, 2, 2], [1, 2, 0, 0], [2, 0, 1, 1]])
+    return corners[base[:, None] + steps.take(k + 4 * (corners[base + 3] < 0), axis=0)]
+
+
+def trace(model: ShellModel, sides: np.ndarray, junctions: np.ndarray) -> Outline:
+    """Put these sides in order. `junctions` are the sides that three or more cells share."""
+    corners = side_nodes(model, sides)
+    real = corners[:, 0] != corners[:, 1]
+    sides, corners = sides[real], corners[real]
+    a, b, c, d = (model.points.take(corner, axis=0) for corner in corners.T)
+    length, tangent, normal = norm(b - a), unit(b - a), np.cross(c - a, d - b)
+    void = unit(np.cross(tangent, normal))
+    following = chains.link(corners[:, :2], tangent, void)
+    walks, chain = chains.in_order(following)
+
+    # A slit that was closed after meshing leaves a side of no length at its tip.
+    kept = (length > 1e-6 * norm(c - a))[walks >> 1]
+    walks, chain = walks[kept], chain[kept]
+    offsets = np.flatnonzero(np.diff(chain, prepend=-1))
+    groups = Groups(np.arange(len(walks)), np.diff(offsets, append=len(walks)))
+    ahead = groups.items + 1
+    ahead[groups.last] = np.where(chain[offsets] >= len(following), offsets, -1)
+
+    on_junction = np.bincount(corners[:, :2].ravel(), minlength=len(model.points)) > 2
+    on_junction[side_nodes(model, junctions)[:, :2]] = True
+    order, against = walks >> 1, (walks & 1).astype(bool)
+    corners, void = corners.take(order, axis=0), void.take(order, axis=0)
+    tangent = tangent.take(order, axis=0) * np.where(against, -1.0, 1.0)[:, None]
+    return Outline(
+        model=model,
+        chains=groups,
+        following=ahead,
+        cell=sides[order] >> 2,
+        nodes=np.where(against[:, None], corners[:, 1::-1], corners[:, :2]),
+        behind=corners[:, 2:],
+        length=length[order],
+        tangent=tangent,
+        void=void,
+        normal=np.cross(tangent, void),
+        flipped=~against,
+        on_junction=on_junction,
+    )
+
+
+def free_outline(model: ShellModel) -> Outline:
+    """The edges beyond which there is no material."""
+    across = model.neighbours.ravel()
+    return trace(model, np.flatnonzero(across == topology.FREE), np.flatnonzero(across == topology.JUNCTION))

@@ -1,0 +1,73 @@
+"""Decide which circles are holes."""
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.holes.arrays import TURN, norm
+from fepost.holes.circles import Circles
+from fepost.holes.faces import Faces
+from fepost.holes.outline import Outline
+from fepost.holes.rims import Rims
+from fepost.settings import Settings
+
+_MOST_OF_A_TURN = np.radians(200)
+_HALF, _QUARTER, _EIGHTH = np.radians([170, 80, 40])
+_RELAXED_ROUNDNESS = 0.15
+_AIM = 1.5
+"""In radii: how far from a hole's centre the user may point."""
+
+
+def are_holes(outline: Outline, rims: Rims, faces: Faces) -> np.ndarray:
+    """More than half a circle is a hole. Less is one only where symmetry planes, or a crack and a junction, cut it."""
+    circles, gaps = rims.circles, rims.gaps
+    cut = ~gaps.joined & ~gaps.mouth
+    symmetric = ~rims.any_gap(cut & ~gaps.radial.all(axis=1))
+    against_plate = rims.any_gap(cut & gaps.radial.any(axis=1) & (gaps.beyond < 0).any(axis=1))
+    # The inner edge of a curved flange also ends squarely, but the flange is narrow beside its radius.
+    pieces = outline.runs(rims.hole_of_side[:-1] < 0, outline.corner)
+    leg = np.r_[pieces.sum(outline.length[pieces.items]), 0][pieces.labels(len(outline) + 1)[gaps.beyond]]
+    wide = rims.any_gap(cut & (leg.max(axis=1) > circles.radius[gaps.hole]))
+    least = np.select([symmetric & wide, symmetric, against_plate], [_EIGHTH, _QUARTER, _HALF], _MOST_OF_A_TURN)
+    crack_face = circles.sides.mean(faces.mask[circles.sides.items]) > 0.5
+    return circles.fine & (circles.span > least) & ~crack_face
+
+
+def aimed_at(circles: Circles, settings: Settings) -> np.ndarray:
+    """(points, circles): whether each point of `hole_at` lies in each circle."""
+    return norm(np.reshape(settings.hole_at, (-1, 1, 3)) - circles.centre) < 1.05 * circles.radius
+
+
+def pointed_holes(outline: Outline, holes: Circles, others: Circles, settings: Settings) -> Circles:
+    """For each point of `hole_at` that lies in no hole, the nearest of the other circles that is roughly round."""
+    usable = others.hollow & (others.misfit < _RELAXED_ROUNDNESS) & (others.span > _EIGHTH)
+    taken = holes.sides.labels(len(outline)) >= 0
+    chosen: list[int] = []
+    for point, found in zip(settings.hole_at, aimed_at(holes, settings).any(axis=1), strict=True):
+        distance = norm(others.centre - point)
+        near = usable & (distance < _AIM * others.radius)
+        if found or near[chosen].any():
+            continue
+        near &= ~others.sides.max(taken[others.sides.items])
+        if not near.any():
+            if (norm(holes.centre - point) < _AIM * holes.radius).any():
+                continue
+            raise _no_hole_at(outline, point, settings)
+        # Of a ring and a piece of it, both about as near, take the ring.
+        score = distance / others.radius + 0.5 * (1 - others.span / TURN)
+        chosen.append(int(np.where(near, score, np.inf).argmin()))
+        taken[others.sides[np.array(chosen[-1:])].items] = True
+    return others[np.array(chosen, int)]
+
+
+def _no_hole_at(outline: Outline, point: tuple[float, ...], settings: Settings) -> FepostError:
+    units = settings.units
+    typed = ",".join(f"{x / units.factor('length'):g}" for x in point)
+    nearest = "the mesh has no free edge"
+    if len(outline):
+        nearest = f"the nearest node of a free edge is {units.show(norm(outline.start - point).min(), 'length')} away"
+    return FepostError(
+        f"hole-at {typed}: no free edge curves round that point; {nearest}",
+        f"Give the hole's centre in global coordinates, in {units.length}. "
+        "If shell elements fill the hole, leave them out of the results, so that its edge is free",
+        path=next(iter(outline.model.files), None),
+    )
