@@ -1,0 +1,105 @@
+"""report.html: one file that works offline and prints. All text passes through the templates, which escape it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fepost.fatigue import correction, limits
+from fepost.result import NOT_ASSESSED, Screening
+from fepost.viewing import scale
+from fepost.viewing.scene import counted, headline, scene_of
+from fepost.writers.report import charts, figures, table
+from fepost.writers.report.overview import overview_picture
+from fepost.writers.report.patch import mesh_patches
+
+MOST_OPENINGS = 200
+"""More are counted, and left to holes.json."""
+
+
+def render(result: Screening, block: Mapping[str, Any]) -> str:
+    """The report for a result, whose settings block in holes.json is `block`."""
+    rows, units = _rows(result), result.settings.units
+    length = units.factor("length")
+    openings = [
+        vars(item) | {"centre": [x / length for x in item.centre], "size": item.size / length}
+        for item in result.holes.openings
+    ]
+    scene = scene_of(rows, [item["centre"] for item in openings], result.measure)
+    assessed = [rank for rank, row in enumerate(rows) if row["verdict"] != NOT_ASSESSED]
+    ranks = assessed[: max(int(result.settings.report_holes), 0)]
+    patches = mesh_patches(result, result.order[ranks])
+    details = [
+        {
+            "rank": rank,
+            "hole": rows[rank],
+            "thin": result.edge.thin[hole],
+            "patch": patch,
+            "chart": charts.edge_chart(result, hole),
+        }
+        for rank, hole, patch in zip(ranks, result.order[ranks], patches, strict=True)
+    ]
+    return _template().render(
+        block=block,
+        units=units,
+        settings=result.settings,
+        life=result.job == "life",
+        measure=result.measure,
+        headline=headline(scene),
+        counts=result.counts,
+        rows=rows,
+        worst=rows[assessed[0]] if assessed else None,
+        picture=overview_picture(result, scene),
+        table=table.hole_table(result, rows),
+        details=details,
+        detailed={rows[rank]["id"] for rank in ranks},
+        unassessed=_ids_by(rows, lambda row: [row["reason"]] if row["verdict"] == NOT_ASSESSED else []),
+        flagged=_ids_by(rows, lambda row: row["flags"]),
+        openings=openings,
+        most_openings=MOST_OPENINGS,
+        curves=[charts.sn_chart(name, curve, rows, units) for name, curve in block.get("curves", {}).items()],
+    )
+
+
+def _rows(result: Screening) -> list[dict[str, Any]]:
+    """The rows of holes.json, but with infinity kept apart from no value."""
+    rows = [dict(row) for row in result.rows]
+    for key, column in result.columns.items():
+        if column.values.dtype.kind == "f" and column.values.ndim == 1:
+            for rank in np.flatnonzero(np.isposinf(column.values[result.order])):
+                rows[rank][key] = math.inf
+    return rows
+
+
+def _ids_by(rows: list[dict[str, Any]], groups_of: Any) -> dict[str, list[str]]:
+    groups = defaultdict(list)
+    for row in rows:
+        for group in groups_of(row):
+            groups[group].append(row["id"])
+    return dict(groups)
+
+
+def _template() -> Any:
+    import jinja2
+
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(
+        figure=figures.figure,
+        count=figures.count,
+        point=figures.point,
+        percent=figures.percent,
+        ratio=scale.ratio_text,
+        counted=counted,
+    )
+    templates.globals.update(
+        scale=scale, limits=limits, correction=correction, inf=math.inf, curve_life=charts.curve_life
+    )
+    return templates.get_template("report.html")
