@@ -1,0 +1,195 @@
+"""From edge stresses and a loading to every hole's damage, life and verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fepost.envelope import assess_envelope, face_patterns
+from fepost.fatigue import miner
+from fepost.fatigue.correction import FACES, MEMBRANE_FACTOR
+from fepost.fatigue.curves import STRESSES, Curve
+from fepost.fatigue.loading import Loading
+from fepost.flags import Flag
+from fepost.model import ShellModel
+from fepost.progress import Progress, silent
+from fepost.result import Column, Screening, verdicts
+from fepost.settings import Settings
+from fepost.stress.types import EdgeStress
+
+PLOT_CYCLES = (1e4, 1e9)
+OPEN_CURVE = Flag(
+    "curve-for-open-holes",
+    "A fastener or a constraint bears on the edge, but the S-N curve comes from open holes.",
+    "Use the curve bearing for this hole, or bearing-aged in an old riveted member.",
+)
+BEARING_CURVE = Flag(
+    "curve-for-fasteners",
+    "No fastener bears on the edge, but the S-N curve comes from fastener holes and may be unsafe for an open one.",
+    "Use notch-drilled or notch-punched for this hole.",
+)
+NEAR_KNEE = Flag(
+    "below-knee",
+    "The life is endless only because no range of this loading reaches the knee; some are above the cut-off.",
+    "Make sure that the loading holds the heaviest vehicle: one range above the knee makes the others count.",
+)
+LOW_CYCLE = Flag(
+    "low-cycle",
+    "The largest range lasts fewer than 10,000 cycles, where the S-N curve has no tests behind it.",
+    "Check the loads and the units. If they are right, the edge yields, and the life may be shorter still.",
+)
+UNUSED_CASE = Flag(
+    "load-case-unused",
+    "The history has no column for some load cases, so they do no damage here.",
+    "That is right for a load that never changes. Otherwise add the column.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Damage:
+    """A life result, with the way back to the cycles at each hole's worst point."""
+
+    result: Screening
+    loading: Loading
+    patterns: np.ndarray
+    """(holes, cases): the stress by Eq. 25 at the worst point; zero for a hole that is not assessed."""
+
+    def cycles(self, hole: int) -> tuple[np.ndarray, np.ndarray]:
+        """The ranges and counts of the whole loading there, without partial factors or a cut-off."""
+        return miner.counted(self.patterns[hole], self.loading)
+
+    @property
+    def mix(self) -> np.ndarray:
+        """(holes, cases): the weights on the load cases that give the largest range there."""
+        steps = self.loading.steps.T[miner.extremes(self.patterns, self.loading)[1]]
+        return (steps[:, 0] - steps[:, 1]) * self.loading.largest_factor
+
+
+def assess_damage(
+    model: ShellModel,
+    edge: EdgeStress,
+    loading: Loading,
+    curves: Sequence[Curve | None],
+    settings: Settings,
+    progress: Progress = silent,
+) -> Damage:
+    """Miner's sum at every point and face of every hole, each on its own curve."""
+    progress("Finding the largest ranges", 0, 0)
+    checked = assess_envelope(model, edge, loading, settings)
+    assessed = checked.values("reason") == ""
+    names = np.array([curve.name if curve else "" for curve in curves], object)
+    used = {curve.name: curve for curve, ok in zip(curves, assessed, strict=True) if curve and ok}
+    count, cases, points = edge.membrane.shape
+
+    sums, worst = np.full((2, count, 2 * points), np.nan), np.zeros(count, int)
+    patterns, place = np.zeros((count, cases)), np.full((2, count), np.nan)
+    largest, raised_by = np.full(count, np.nan), 1 + checked.values("uncertainty")
+    # Lowering the curve by a factor is the same as raising the stress by it.
+    factor = settings.load_partial_factor * settings.partial_factor
+    for curve in used.values():
+        for hole in miner.batches(np.flatnonzero(assessed & (names == curve.name)), 2 * points, loading):
+            progress("Counting cycles", int(np.isfinite(largest).sum()), int(assessed.sum()))
+            stress = factor * face_patterns(edge, hole, 1.0 if curve.stress == "notch" else 1 / MEMBRANE_FACTOR)
+            sums[:, hole], ranges = miner.damage(stress, loading, curve, raised_by[hole])
+            worst[hole], largest[hole] = np.lexsort([ranges, sums[0, hole]])[:, -1], ranges.max(axis=1)
+            at_worst = np.arange(len(hole)), worst[hole]
+            patterns[hole] = face_patterns(edge, hole)[at_worst]
+            place[:, hole] = miner.equivalent(stress[at_worst], loading, curve, sums[0, hole, worst[hole]])
+    damage, raised = sums.max(axis=2, initial=0.0)
+
+    columns = {
+        **checked.columns,
+        "verdict": Column(verdicts(damage, raised)),
+        "curve": Column(names),
+        **_life(damage, loading, settings.period),
+        "equivalent_range": Column(place[1] / settings.partial_factor, "stress"),
+        "equivalent_cycles": Column(place[0]),
+        **_worst_point(edge, worst, assessed),
+    }
+
+    def of_curve(value: Any) -> np.ndarray:
+        return np.array([value(used[name]) if ok else np.nan for name, ok in zip(names, assessed, strict=True)])
+
+    varies = loading.reading == "history" or len(loading.levels) > 1
+    flags = {
+        **checked.flags,
+        OPEN_CURVE: np.isin(names, ["notch-drilled", "notch-punched"]) & edge.loaded & assessed,
+        BEARING_CURVE: np.isin(names, ["bearing", "bearing-aged"]) & ~edge.loaded & assessed,
+        NEAR_KNEE: (damage == 0) & (largest >= of_curve(lambda curve: curve.cut_off_range)) & varies,
+        LOW_CYCLE: largest > of_curve(lambda curve: curve.range_at(PLOT_CYCLES[0])),
+        UNUSED_CASE: assessed & bool(loading.unused),
+    }
+    result = replace(
+        checked,
+        job="life",
+        columns=columns,
+        edge_columns={**checked.edge_columns, "damage": Column(sums[0].reshape(count, 2, points).max(axis=1))},
+        flags=flags,
+        assumptions=(*checked.assumptions, *_assumptions(list(used.values()), settings)),
+        details={
+            "curves": {name: _drawn(curve, settings) for name, curve in used.items()},
+            "loading": {
+                "reading": loading.reading,
+                "unit": loading.unit,
+                "applied": loading.applied,
+                "years": settings.period,
+            },
+        },
+    )
+    return Damage(result, loading, patterns)
+
+
+def _life(damage: np.ndarray, loading: Loading, period: float | None) -> dict[str, Column]:
+    with np.errstate(divide="ignore", over="ignore"):
+        loadings = 1 / damage
+        return {
+            "damage": Column(damage),
+            "life_cycles": Column(loading.applied * loadings),
+            "years_left": Column((period or np.nan) * np.maximum(loadings - 1, 0)),
+            "endless": Column(damage == 0),
+        }
+
+
+def _worst_point(edge: EdgeStress, worst: np.ndarray, assessed: np.ndarray) -> dict[str, Column]:
+    face, point = np.divmod(worst, edge.angle.shape[1])
+    at = np.arange(len(worst)), point
+    return {
+        "damage_angle": Column(np.where(assessed, np.degrees(edge.angle[at]) % 360, np.nan)),
+        "damage_position": Column(np.where(assessed[:, None], edge.position[at], np.nan), "length"),
+        "damage_face": Column(np.where(assessed, np.array(FACES, object)[face], "")),
+    }
+
+
+def _drawn(curve: Curve, settings: Settings) -> dict[str, Any]:
+    """The design curve as a line on log axes, in the user's units."""
+    scale = settings.partial_factor * settings.units.factor("stress")
+    corners = {*PLOT_CYCLES, curve.knee, curve.cut_off} - {np.inf}
+    return {
+        "stress": curve.stress,
+        "basis": curve.basis,
+        "points": [[cycles, curve.range_at(min(cycles, curve.cut_off)) / scale] for cycles in sorted(corners)],
+        "knee": [curve.knee, curve.knee_range / scale] if curve.knee in corners else None,
+    }
+
+
+def _assumptions(curves: list[Curve], settings: Settings) -> list[str]:
+    notes = [
+        f"The curve {curve.name} ({curve.shape(settings.units)}) takes {STRESSES[curve.stress]}. It is {curve.basis}."
+        for curve in curves
+    ]
+    if "punched" in (settings.finish, *(region.finish for region in settings.region)):
+        notes.append("A punched hole takes notch-punched wherever notch-drilled was set.")
+    notes += [
+        "Damage is Miner's sum at the worst point and face, for the stated loading alone. Mean stress has no effect, "
+        "and compression counts in full. The verdict rests on damage; stress_range and utilisation are those of the "
+        "loading's largest range.",
+        f"For damage, stress ranges are multiplied by a partial factor of {settings.load_partial_factor:g}, and the "
+        f"curve's are divided by one of {settings.partial_factor:g}.",
+    ]
+    if settings.period:
+        notes.append(
+            f"The whole loading takes {settings.period:.4g} years. years_left counts from its end, at the same "
+            "traffic, and knows of no damage before it."
+        )
+    return notes

@@ -1,0 +1,110 @@
+"""What the load cases mean as traffic: one event, its sizes, and how often each size comes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.fatigue.records import read_history, read_spectrum
+from fepost.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """An event (a cycle, a passage or a history) that comes in several sizes."""
+
+    reading: str
+    """"constant amplitude", "passage" or "history"."""
+    unit: str
+    """What the events are called, in the plural."""
+    steps: np.ndarray
+    """(cases, steps): the factor on each load case at each step of one event."""
+    levels: np.ndarray
+    """(sizes, 2): a factor on the whole event, and how often the event comes at that size."""
+    closed: bool = True
+    """Whether the residue closes into whole cycles."""
+    unused: tuple[str, ...] = ()
+    """The load cases that the event leaves out."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def applied(self) -> float:
+        """How many events there are in all."""
+        return float(self.levels[:, 1].sum())
+
+    @property
+    def largest_factor(self) -> float:
+        return float(self.levels[:, 0].max())
+
+
+def check_loading(settings: Settings) -> None:
+    """Refuse settings that describe no traffic, which needs no model to tell."""
+    if not (settings.cycles or settings.spectrum or settings.history):
+        raise FepostError("No loading was given", "Give --cycles N, --spectrum FILE.csv or --history FILE.csv")
+    repeats = settings.spectrum or settings.period or settings.cycles not in (None, 1)
+    if settings.residue == "half" and (repeats or not settings.history):
+        raise FepostError(
+            "Half cycles are for a history that happens once; a repeated block closes its residue",
+            "Leave out --residue half, or give --history without --cycles, --spectrum and --period",
+        )
+
+
+def loading_from(cases: Sequence[str], settings: Settings) -> Loading:
+    """The loading that the settings describe, for load cases of these names."""
+    check_loading(settings)
+    event = _history(settings.history, cases, settings) if settings.history else _states(cases, settings)
+    repeats = settings.cycles or 1.0
+    levels = read_spectrum(settings.spectrum) if settings.spectrum else event.levels
+    loading = replace(event, levels=levels * [1.0, repeats])
+    note = f"The loading is {loading.applied:,.10g} {event.unit}, and life_cycles counts the same"
+    if settings.spectrum:
+        note += (
+            f"; {settings.spectrum.name} gives their sizes, as factors of up to {loading.largest_factor:g} on all "
+            f"stress ranges, and its counts are taken {repeats:,.10g} time(s)"
+        )
+    return replace(loading, notes=(*event.notes, note + "."))
+
+
+def _states(cases: Sequence[str], settings: Settings) -> Loading:
+    steps, once = np.eye(len(cases)), np.ones((1, 2))
+    if len(cases) == 1:
+        note = f"The one load case, {cases[0]}, is the stress range of a cycle."
+        return Loading("constant amplitude", "cycles", _from_unloaded(steps), once, notes=(note,))
+    note = (
+        f"The load cases, in their order ({', '.join(cases)}), are the states of one passage, which starts and ends "
+        f"{'unloaded' if settings.with_unloaded else 'at the first'}. Rainflow counting closes its residue."
+    )
+    steps = _from_unloaded(steps) if settings.with_unloaded else steps
+    return Loading("passage", "passages", steps, once, notes=(note,))
+
+
+def _history(path: Path, cases: Sequence[str], settings: Settings) -> Loading:
+    columns = read_history(path, cases)
+    length = len(next(iter(columns.values())))
+    steps = np.array([columns.get(case, np.zeros(length)) for case in range(len(cases))])
+    steps = _from_unloaded(steps) if settings.with_unloaded else steps
+    if not np.ptp(steps, axis=1).any():
+        raise FepostError(
+            "The factors never change, so the history holds no cycle",
+            "Give a row for each step, the unloaded ones too",
+            path=path,
+        )
+    closed = settings.residue == "closed"
+    notes = [
+        f"At each of the {length:,} steps of {path.name}, in the file's order"
+        f"{' after an unloaded one' if settings.with_unloaded else ''}, the stress is the sum of the load cases "
+        "times their factors, so the model must be linear and each load case must hold its own load alone.",
+        "Rainflow counting takes the history as a block that repeats, so its residue closes into whole cycles."
+        if closed
+        else "Rainflow counting takes the residue as half cycles. That holds for one run: repeated, the history "
+        "gives a shorter life than life_cycles.",
+    ]
+    if unused := tuple(name for case, name in enumerate(cases) if case not in columns):
+        notes.append(f"Left out, for want of a column in {path.name}: load case(s) {', '.join(unused)}.")
+    return Loading("history", "runs of the history", steps, np.ones((1, 2)), closed, unused, tuple(notes))
+
+
+def _from_unloaded(steps: np.ndarray) -> np.ndarray:
+    return np.pad(steps, ((0, 0), (1, 0)))

@@ -1,0 +1,61 @@
+"""The life job: files -> model -> holes -> edge stress -> damage under traffic."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fepost.damage import assess_damage
+from fepost.errors import FepostError
+from fepost.fatigue.curves import CHOICES, Curve, curve_named
+from fepost.fatigue.loading import check_loading, loading_from
+from fepost.holes import find_holes
+from fepost.holes.types import Holes
+from fepost.model import ShellModel
+from fepost.progress import Progress, silent
+from fepost.readers import read_model
+from fepost.regions import per_hole
+from fepost.result import Screening
+from fepost.settings import Settings
+from fepost.stress import edge_stress
+
+
+def life_files(paths: Sequence[Path], settings: Settings, progress: Progress = silent) -> Screening:
+    # Reading can take long, so what the settings alone show to be wrong is refused first.
+    _named_curves(settings)
+    check_loading(settings)
+    progress("Reading", 0, 0)
+    return life_model(read_model(paths, settings), settings, progress)
+
+
+def life_model(model: ShellModel, settings: Settings, progress: Progress = silent) -> Screening:
+    loading = loading_from([case.name for case in model.load_cases], settings)
+    progress("Finding holes", 0, 0)
+    holes = find_holes(model, settings)
+    curves = _hole_curves(model, holes, settings)
+    edge = edge_stress(model, holes, settings, progress)
+    damage = assess_damage(model, edge, loading, curves, settings, progress)
+    if not settings.crack_growth:
+        return damage.result
+    from fepost.fracture.screened import add_crack_growth
+
+    progress("Growing cracks", 0, 0)
+    return add_crack_growth(damage.result, damage.mix, damage.cycles)
+
+
+def _named_curves(settings: Settings) -> dict[str, Curve]:
+    names = [name for name in (settings.curve, *(region.curve for region in settings.region)) if name]
+    if not names:
+        raise FepostError("No S-N curve was given with --curve", CHOICES)
+    return {name: curve_named(name, settings.curves) for name in (*names, "notch-punched")}
+
+
+def _hole_curves(model: ShellModel, holes: Holes, settings: Settings) -> list[Curve | None]:
+    """Each hole's curve; None only for a hole that is ignored."""
+    names = per_hole("curve", model, holes, settings)
+    names[(names == "notch-drilled") & (per_hole("finish", model, holes, settings) == "punched")] = "notch-punched"
+    if (lacking := ~names.astype(bool) & ~per_hole("ignore", model, holes, settings).astype(bool)).any():
+        first = holes.ids[int(np.argmax(lacking))]
+        raise FepostError(f"No S-N curve is set for {lacking.sum()} of the holes, such as {first}", CHOICES)
+    named = _named_curves(settings)
+    return [named.get(name) for name in names]
