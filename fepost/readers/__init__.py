@@ -1,58 +1,81 @@
-"""Files to a ShellModel."""
+"""Files to a ShellModel. Each file goes to the reader that its content calls for."""
 
-import importlib
+import os
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from fepost.errors import FepostError
-from fepost.model import LoadCase, ShellModel, StressField
+from fepost.model import ShellModel
+from fepost.readers import abaqus, calculix, vtk
+from fepost.readers.finishing import finish
+from fepost.readers.formats import Format, meshio_format, read_head, recognise
+from fepost.readers.problems import MissingError, Refuse, raise_it
 from fepost.settings import Settings
-from fepost.text import read_bytes
+
+_KNOWN = (
+    "fepost reads VTU, VTP, legacy VTK, VTKHDF, PVD, PVTU, VTM, XDMF, MED, Gmsh, CalculiX .frd, "
+    "and Abaqus decks, field reports, .dat, ASCII .fil and ODB"
+)
 
 
 def read_model(paths: Sequence[str | Path], settings: Settings, *, need_stress: bool = True) -> ShellModel:
-    """The shell model in these files, in mm and MPa."""
-    files = [Path(path) for path in paths]
-    if all(path.suffix in (".vtu", ".vtk", ".xdmf") for path in files):
-        models = [_read(path, settings) for path in files]
-        model = replace(models[0], load_cases=sum((m.load_cases for m in models), ()), files=tuple(files))
+    """The shell model in these files, in mm and MPa.
+
+    Without `need_stress` a bare mesh is enough, and what would stop a screening becomes a warning in the notes.
+    """
+    problems: list[FepostError] = []
+    model = read_files(paths, settings, raise_it if need_stress else problems.append)
+    return replace(model, notes=(*model.notes, *(f"Warning: {problem}" for problem in problems))) if problems else model
+
+
+def read_files(paths: Sequence[str | Path], settings: Settings, refuse: Refuse) -> ShellModel:
+    """As `read_model`, but `refuse` decides what becomes of a problem that leaves the mesh usable."""
+    files = _distinct(paths)
+    groups: dict[str, list[tuple[Path, Format]]] = {}
+    for path in files:
+        reader, kind = _reader_of(path)
+        groups.setdefault(reader, []).append((path, kind))
+    names = {reader: [path for path, _ in group] for reader, group in groups.items()}
+
+    deck = abaqus.read(names.pop("abaqus"), settings) if "abaqus" in names else None
+    if len(names) + bool(deck and deck.load_cases) > 1:
+        raise FepostError(
+            f"These files hold results of different kinds: {', '.join(group[0][0].name for group in groups.values())}",
+            "Give results of one kind, with or without their deck",
+        )
+    if "vtk" in names:
+        model = vtk.read(groups["vtk"], settings, deck, refuse)
+    elif "calculix" in names:
+        model = calculix.read(names["calculix"], settings, deck, refuse)
     else:
-        odb = files[0].suffix in (".odb", ".npz") and read_bytes(files[0], 1)
-        model = importlib.import_module("fepost.readers." + ("odb" if odb else "abaqus")).read(files, settings)
-    if settings.thickness:
-        model = replace(model, thickness=np.where(np.isnan(model.thickness), settings.thickness, model.thickness))
-    if need_stress and not model.load_cases:
-        raise FepostError("Holds no stresses", path=files[0])
-    return model
+        model = deck  # type: ignore[assignment]
+        if not model.load_cases:
+            remedy = "Give the job's results too: a field report, .dat, .fil, .frd or the ODB"
+            refuse(MissingError("Holds a mesh but no stresses", remedy, path=files[0]))
+    return finish(model, settings, next(iter(names.values()), files)[0], refuse)
 
 
-def _read(path: Path, settings: Settings) -> ShellModel:
-    import meshio
-    import pyvista
+def _distinct(paths: Sequence[str | Path]) -> list[Path]:
+    files = [Path(path) for path in paths]
+    if not files:
+        raise FepostError("No file was given", "Name a result file")
+    seen = set()
+    for path in files:
+        if (real := os.path.realpath(path)) in seen:  # As two states, it would give a range of zero.
+            raise FepostError("Is given twice", "Name each file once", path=path)
+        seen.add(real)
+    return files
 
-    grid = pyvista.from_meshio(meshio.read(path)) if path.suffix == ".xdmf" else pyvista.read(path)
-    length, stress = settings.units.factor("length"), settings.units.factor("stress")
-    nodes = np.full((grid.n_cells, 8), -1, np.int32)
-    for kind, slots in {5: [0, 1, 2], 9: [0, 1, 2, 3], 22: [0, 1, 2, 4, 5, 6], 23: list(range(8))}.items():
-        cells = np.flatnonzero(grid.celltypes == kind)
-        nodes[cells[:, None], slots] = grid.cell_connectivity[grid.offset[cells, None] + np.arange(len(slots))]
-    points, rows = np.array(grid.points, float) * length, None
-    if (nodes >= 0).sum() == len(points):
-        points, merged = np.unique(points, axis=0, return_inverse=True)
-        rows, nodes = nodes[:, :4], np.where(nodes < 0, -1, merged[nodes]).astype(np.int32)
-    arrays = {k.lower(): np.array(v) for d in (grid.point_data, grid.cell_data, grid.field_data) for k, v in d.items()}
-    t = np.broadcast_to(arrays.get("thickness", np.nan), grid.n_cells).astype(float)
-    if "n" in arrays:
-        n, m = arrays["n"] / t[:, None], 6 * arrays["m"] / t[:, None] ** 2
-        arrays |= {"top": n + m, "bottom": n - m}
-    faces = [v for k, v in arrays.items() if any(w in k for w in ("top", "upper", "spos"))]
-    faces += [v for k, v in arrays.items() if any(w in k for w in ("bottom", "lower", "sneg"))]
-    faces = [stress * (v if v.shape[1] == 6 else v[:, [0, 4, 8, 1, 5, 2]]) for v in faces]
-    where = "corner" if rows is not None else "node" if any(k != "RF" for k in grid.point_data) else "cell"
-    cases = (LoadCase(path.stem, partial(StressField, where, *faces, rows)),) if len(faces) == 2 else ()  # type: ignore
-    midsides = nodes[:, 4:].copy() if (nodes[:, 4] >= 0).any() else None
-    return ShellModel(points, nodes[:, :4].copy(), t * length, midsides, cases, files=(path,), units=settings.units)
+
+def _reader_of(path: Path) -> tuple[str, Format]:
+    head = read_head(path)
+    if kind := recognise(path, head):
+        return "calculix" if kind is Format.FRD else "vtk", kind
+    if abaqus.recognise(head):
+        return "abaqus", Format.OTHER
+    if meshio_format(path, head):
+        return "vtk", Format.OTHER
+    if head.startswith(b"\x89HDF"):
+        raise FepostError("Holds HDF5 data without a description", "Give the .xdmf file that goes with it", path=path)
+    raise FepostError("Is damaged, or of a format that fepost does not know", _KNOWN, path=path)

@@ -1,0 +1,46 @@
+"""`fepost convert`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from fepost.cli.options import ReadOptions, settings_from
+from fepost.cli.terminal import console, progress_bar
+from fepost.errors import FepostError
+
+
+def convert(*files: Path, out: Annotated[Path, Parameter(group="Output")], reading: ReadOptions | None = None) -> None:
+    """Write the model as VTU, with stresses in global axes.
+
+    The file has the cell data stress_top and stress_bottom (XX YY ZZ XY YZ XZ) and thickness, in the input's units.
+    With several load cases, each one's name follows, as in stress_top_dead.
+
+    Parameters
+    ----------
+    files
+        The result files, with their deck where they need one.
+    out
+        The .vtu file to write.
+    """
+    from fepost.readers import read_files
+    from fepost.readers.problems import MissingError
+    from fepost.writers.convert import write_model
+
+    if out.suffix.lower() != ".vtu":
+        raise FepostError("Is not the name of a VTU file", "End --out with .vtu", path=out)
+    settings = settings_from(reading)
+    problems: list[FepostError] = []
+    with progress_bar() as progress:
+        progress("Reading", 0, 0)
+        model = read_files(files, settings, problems.append)
+        for problem in problems:
+            if model.load_cases or not isinstance(problem, MissingError):  # A bare mesh converts as it is.
+                raise problem
+        progress("Writing", 0, 0)
+        write_model(model, out)
+    terminal = console()
+    for line in (*model.notes, *(f"Warning: {problem}" for problem in problems)):
+        terminal.print(line, soft_wrap=True)
+    cases = ", ".join(case.name for case in model.load_cases) or "none"
+    terminal.print(f"Wrote {out}: {len(model.corners)} shell elements; load cases: {cases}.", soft_wrap=True)

@@ -1,0 +1,132 @@
+"""Fold the bricks and wedges that CalculiX makes of shells back onto their mid-surface.
+
+CalculiX gives each shell node three new nodes with consecutive numbers, from the bottom face to the top. Where plates
+meet, or the thickness or the normal changes, it gives the node another three for each plate, straight after the first.
+That numbering is what tells a shell from a real solid, and a fold from a crack.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.model import ShellModel, Theory
+from fepost.readers.calculix.frd import Frd
+from fepost.readers.vtk.cells import uncollapse
+from fepost.units import Units
+
+# By VTK's cell type: the places of the bottom nodes and of the top nodes, as corners and then midsides.
+_FACES = {
+    12: ([0, 1, 2, 3], [4, 5, 6, 7]),
+    13: ([0, 1, 2], [3, 4, 5]),
+    25: ([0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]),
+    26: ([0, 1, 2, 6, 7, 8], [3, 4, 5, 9, 10, 11]),
+}
+_SLOTS = {3: [0, 1, 2], 4: [0, 1, 2, 3], 6: [0, 1, 2, 4, 5, 6], 8: [0, 1, 2, 3, 4, 5, 6, 7]}
+_ROUNDING = 1e-5
+"""The file holds six digits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Folded:
+    model: ShellModel
+    rows: np.ndarray
+    """(cells, 4 or 8): for each node of each cell, its entry in `top` and `bottom`."""
+    top: np.ndarray
+    bottom: np.ndarray
+    """The file's points on the two faces."""
+
+
+def fold(frd: Frd, units: Units) -> Folded:
+    cells, lower, upper = _expanded_shells(frd)
+    others = len(frd.grid.types) - len(cells)
+    if not len(cells):
+        raise FepostError(
+            f"Holds no shell elements: its {others} elements are solids or beams",
+            "fepost checks shell models only",
+            path=frd.path,
+        )
+    used = lower >= 0
+    _, first, index = np.unique(frd.node_ids[lower[used]], return_index=True, return_inverse=True)
+    bottom, top = lower[used][first], upper[used][first]
+    rows = np.full(lower.shape, -1, np.int32)
+    rows[used] = index
+
+    below, above = (frd.grid.points[face] * units.factor("length") for face in (bottom, top))
+    rounding = _ROUNDING * np.maximum(np.abs(below), np.abs(above)).max(axis=1)
+    starts = ~_same_node(frd.node_ids[bottom], below, above, rounding)
+    nodes = np.where(used, np.cumsum(starts)[rows] - 1, -1).astype(np.int32)
+    keep = uncollapse(nodes, rows)
+    cells, nodes, rows = cells[keep], nodes[keep], rows[keep]
+
+    corners = rows[:, :4]
+    thickness = np.mean(np.linalg.norm(above - below, axis=1)[corners], axis=1, where=corners >= 0)
+    layered = _is_stacked(below, above, corners, rounding)
+    model = ShellModel(
+        points=((below + above) / 2)[starts],
+        corners=np.ascontiguousarray(nodes[:, :4]),
+        thickness=_without_rounding(thickness, rounding.max(initial=0)),
+        midsides=np.ascontiguousarray(nodes[:, 4:]) if nodes.shape[1] > 4 else None,
+        node_ids=frd.node_ids[bottom][starts],
+        element_ids=frd.element_ids[cells],
+        theory=np.full(len(cells), Theory.THICK, np.int8),
+        unassessable={"its section is layered": np.flatnonzero(layered)} if layered.any() else {},
+        set_aside={"solid": others} if others else {},
+        units=units,
+    )
+    return Folded(model, rows, top, bottom)
+
+
+def _expanded_shells(frd: Frd) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The cells that were shells, and their tables of bottom and top points."""
+    grid = frd.grid
+    lower, upper = np.full((2, len(grid.types), 8), -1)
+    for kind, places in _FACES.items():
+        cells = np.flatnonzero(grid.types == kind)
+        for table, face in zip((lower, upper), places, strict=True):
+            table[cells[:, None], _SLOTS[len(face)]] = grid.connectivity[grid.offsets[cells, None] + face]
+    paired = (frd.node_ids[upper] - frd.node_ids[lower] == 2) | (lower < 0)
+    # The number between the two belongs to no point, or to the middle of a quadratic brick's edge.
+    is_corner = np.zeros(len(grid.points) + 1, bool)
+    is_corner[lower], is_corner[upper] = True, True
+    paired &= ~np.isin(frd.node_ids[lower] + 1, frd.node_ids[is_corner[:-1]]) | (lower < 0)
+    cells = np.flatnonzero(paired.all(axis=1) & (lower[:, 0] >= 0))
+    width = 8 if np.any(lower[cells, 4] >= 0) else 4
+    return cells, lower[cells, :width], upper[cells, :width]
+
+
+def _same_node(numbers: np.ndarray, below: np.ndarray, above: np.ndarray, rounding: np.ndarray) -> np.ndarray:
+    """For each pair of points, in order of number, whether it is of the same shell node as the one before."""
+
+    def coincide(these: np.ndarray, those: np.ndarray) -> np.ndarray:
+        return np.abs(these[1:] - those[:-1]).max(axis=1) <= 1.5 * rounding[1:]
+
+    middle = (below + above) / 2
+    # An offset of half the thickness puts the node on a face.
+    touching = np.array(
+        [coincide(these, those) for these in (below, middle, above) for those in (below, middle, above)]
+    )
+    # Two pairs that are alike would have been one, had they been of one node: those are a crack's faces.
+    alike = coincide(below, below) & coincide(above, above)
+    return np.concatenate([[False], (np.diff(numbers) == 3) & touching.any(axis=0) & ~alike])
+
+
+def _is_stacked(below: np.ndarray, above: np.ndarray, corners: np.ndarray, rounding: np.ndarray) -> np.ndarray:
+    """Whether each cell lies on or under another, as the layers of a composite section do."""
+    from scipy.spatial import cKDTree
+
+    bottoms, tops = (face[corners[:, :3]].mean(axis=1) for face in (below, above))
+    gap, under = cKDTree(tops).query(bottoms, distance_upper_bound=2 * rounding.max(initial=0))
+    stacked = np.isfinite(gap) & (under != np.arange(len(corners)))
+    stacked[under[stacked]] = True
+    return stacked
+
+
+def _without_rounding(thickness: np.ndarray, rounding: float) -> np.ndarray:
+    """One thickness for each plate, where the rounding of its coordinates has scattered it."""
+    order = np.argsort(thickness)
+    even = thickness.copy()
+    for group in np.split(order, np.flatnonzero(np.diff(thickness[order]) > rounding) + 1):
+        if len(group) > 1 and np.ptp(thickness[group]) <= 3 * rounding:
+            even[group] = thickness[group].mean()
+    return even

@@ -1,0 +1,77 @@
+"""Put a result that brings its own mesh onto the deck that it was solved from."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.model import ShellModel
+from fepost.readers.fields import cell_nodes, take
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """For each cell of the deck, the result's cell (-1 for none) and which of its slots holds each node."""
+
+    cells: np.ndarray
+    slots: np.ndarray
+
+    def rows(self, table: np.ndarray) -> np.ndarray:
+        """A table by the result's cells and node slots, as one by the deck's; -1 where it has nothing."""
+        return np.where((self.slots < 0) | (self.cells[:, None] < 0), -1, table[self.cells[:, None], self.slots])
+
+    def complete(self, deck: ShellModel, result: ShellModel) -> ShellModel:
+        """The deck, with the result's thickness where it has none of its own."""
+        notes = ["The deck gave the mesh, its numbers, sets, thickness and element types."]
+        if missing := np.count_nonzero(self.cells < 0):
+            notes.append(f"The results leave out {missing} of the deck's {len(self.cells)} shell elements.")
+        theirs = take(result.thickness, self.cells)
+        if differing := np.count_nonzero(np.abs(theirs - deck.thickness) > 0.05 * deck.thickness):
+            notes.append(f"Warning: the result's thickness is not the deck's in {differing} elements.")
+        thickness = np.where(np.isnan(deck.thickness), theirs, deck.thickness)
+        return replace(deck, thickness=thickness, notes=(*deck.notes, *notes))
+
+
+def match_deck(deck: ShellModel, result: ShellModel, path: Path, *, by_number: bool = False) -> Match:
+    """Pair the cells by place or by element number, and check that each pair coincides."""
+    theirs = result.corner_points(np.arange(len(result.corners)))
+    ours = deck.corner_points(np.arange(len(deck.corners)))
+    allowed = 0.05 * np.linalg.norm(theirs[:, 1] - theirs[:, 0], axis=1) + 2e-5 * np.abs(theirs).max(axis=(1, 2))
+    if by_number and result.element_ids is not None and deck.element_ids is not None:
+        order = np.argsort(deck.element_ids)
+        partner = order[np.searchsorted(deck.element_ids[order], result.element_ids).clip(max=len(order) - 1)]
+        allowed += np.nan_to_num(result.thickness)  # A mid-surface lies off an offset shell's nodes.
+    else:
+        from scipy.spatial import cKDTree
+
+        partner = cKDTree(_centres(deck, ours)).query(_centres(result, theirs))[1]
+
+    # Either reader may have begun a cell at another corner.
+    count = (result.corners >= 0).sum(axis=1, keepdims=True)
+    turns = (np.arange(4)[:, None, None] + np.minimum(np.arange(4), count - 1)) % count
+    cells = np.arange(len(theirs))
+    gaps = np.array([np.abs(theirs[cells[:, None], turn] - ours[partner]).max(axis=(1, 2)) for turn in turns])
+    fits = (gaps.min(axis=0) <= allowed) & (count[:, 0] == (deck.corners[partner] >= 0).sum(axis=1))
+    # A few strays are rigid or surface elements, which look like shells in a result.
+    covered = len(np.unique(partner[fits]))
+    if covered < len(ours) and not fits.all():
+        where = ", ".join(f"{x / deck.units.factor('length'):.6g}" for x in theirs[np.argmin(fits), 0])
+        raise FepostError(
+            f"{np.count_nonzero(~fits)} of its {len(fits)} shell cells are not in {deck.files[0].name}, "
+            f"the first at ({where})",
+            "Give the deck of the job that made this result, or the result alone",
+            path=path,
+        )
+    turn = turns[gaps.argmin(axis=0), cells][fits]
+    width = min(cell_nodes(deck).shape[1], cell_nodes(result).shape[1])
+    match = Match(np.full(len(ours), -1), np.full((len(ours), width), -1))
+    match.cells[partner[fits]] = cells[fits]
+    match.slots[partner[fits]] = np.hstack([turn, turn + 4])[:, :width]
+    match.slots[cell_nodes(deck)[:, :width] < 0] = -1
+    return match
+
+
+def _centres(model: ShellModel, corner_points: np.ndarray) -> np.ndarray:
+    used = model.corners[..., None] >= 0
+    return (corner_points * used).sum(axis=1) / used.sum(axis=1)

@@ -1,0 +1,59 @@
+"""A stress field's values by cell, whatever its location."""
+
+import numpy as np
+
+from fepost.model import ShellModel, StressField
+
+SAMPLE_SIZE = 5000
+_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
+
+
+def sample(count: int) -> np.ndarray:
+    """Indices that stand for all `count` items. They are random, since a stride can miss a repeated pattern."""
+    if count <= SAMPLE_SIZE:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(0).integers(count, size=SAMPLE_SIZE))
+
+
+def matrices(stress: np.ndarray) -> np.ndarray:
+    """Rows of six components as (..., 3, 3) in float64."""
+    return stress[..., _MATRIX].astype(float)
+
+
+def take(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """`values[rows]`, with NaN for row -1."""
+    taken = values[rows]
+    taken[rows < 0] = np.nan
+    return taken
+
+
+def cell_nodes(model: ShellModel) -> np.ndarray:
+    """(cells, 4 or 8): the corners, then any midsides."""
+    return model.corners if model.midsides is None else np.hstack([model.corners, model.midsides])
+
+
+def at_corners(model: ShellModel, field: StressField, cells: np.ndarray) -> np.ndarray:
+    """(2 faces, cells, 4, 6). A triangle repeats its third corner; cell data has one column for all."""
+    if field.location == "cell":
+        rows = cells[:, None]
+    else:
+        rows = (model.corners if field.rows is None else field.rows)[cells, :4]
+        rows = np.where(rows < 0, rows[:, 2:3], rows)
+    return np.stack([field.top[rows], field.bottom[rows]])
+
+
+def at_centres(model: ShellModel, field: StressField) -> tuple[np.ndarray, np.ndarray]:
+    """Top and bottom stress at every cell's centre, by the cell's shape functions."""
+    if field.location == "cell":
+        return field.top, field.bottom
+    rows = cell_nodes(model) if field.rows is None else field.rows
+    triangle, quadratic = rows[:, 3] < 0, (rows[:, 4:] >= 0).sum(axis=1) == (rows[:, :4] >= 0).sum(axis=1)
+    corner = np.where(quadratic, np.where(triangle, -1 / 9, -1 / 4), np.where(triangle, 1 / 3, 1 / 4))
+    midside = np.where(quadratic, np.where(triangle, 4 / 9, 1 / 2), 0)
+    top, bottom = np.zeros((2, len(rows), 6), field.top.dtype)
+    for slot, row in enumerate(rows.T):
+        weight = corner if slot < 4 else midside
+        used = np.flatnonzero((row >= 0) & (weight != 0))
+        top[used] += weight[used, None] * field.top[row[used]]
+        bottom[used] += weight[used, None] * field.bottom[row[used]]
+    return top, bottom

@@ -1,0 +1,82 @@
+"""Which format a file has, by its content."""
+
+import re
+from enum import Enum
+from pathlib import Path
+
+from fepost.errors import FepostError
+from fepost.text import decode, read_bytes
+
+HEAD_BYTES = 2**16
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_COLLECTIONS = ("Collection", "vtkMultiBlockDataSet", "vtkPartitionedDataSet", "vtkPartitionedDataSetCollection")
+# These have no mark of their own that meshio looks for.
+_MESHIO_SUFFIXES = {
+    ".avs": "avsucd", ".bdf": "nastran", ".nas": "nastran", ".e": "exodus", ".exo": "exodus", ".ex2": "exodus",
+    ".h5m": "h5m", ".mesh": "medit", ".obj": "obj", ".off": "off", ".ply": "ply", ".stl": "stl", ".tec": "tecplot",
+}  # fmt: skip
+
+
+class Format(Enum):
+    VTU = "VTU"
+    VTP = "VTP"
+    LEGACY = "legacy VTK"
+    VTKHDF = "VTKHDF"
+    COLLECTION = "a VTK collection"
+    XDMF = "XDMF"
+    OTHER = "another format"
+    FRD = "a CalculiX result"
+
+
+def recognise(path: Path, head: bytes) -> Format | None:
+    """The format that the file's first bytes declare, if it is one of these."""
+    if head.startswith(_HDF5):
+        return Format.VTKHDF if "VTKHDF" in _hdf5_groups(path) else None
+    text = decode(head[:4096]).lstrip()
+    if text.lower().startswith("# vtk datafile"):
+        return Format.LEGACY
+    if re.match(r"1C[^\n]*\n\s+(1U|2C)", text):
+        return Format.FRD
+    if not text.startswith("<"):
+        return None
+    if re.search(r"<Xdmf[\s>]", text):
+        return Format.XDMF
+    if not (match := re.search(r"""<VTKFile[^>]*?\stype\s*=\s*["'](\w+)""", text)):
+        return None
+    if match[1] in (*_COLLECTIONS, "PUnstructuredGrid", "PPolyData"):
+        return Format.COLLECTION
+    if match[1] not in ("UnstructuredGrid", "PolyData"):
+        raise FepostError(f"Holds VTK {match[1]}, not a shell mesh", "Save it as an unstructured grid", path=path)
+    return Format.VTU if match[1] == "UnstructuredGrid" else Format.VTP
+
+
+def meshio_format(path: Path, head: bytes) -> str | None:
+    """meshio's name for the file's format, among those that it reads soundly."""
+    if head.lstrip().startswith(b"$MeshFormat"):
+        return "gmsh"
+    if head.startswith(_HDF5) and "ENS_MAA" in _hdf5_groups(path):
+        return "med"
+    return _MESHIO_SUFFIXES.get(path.suffix.lower())
+
+
+def read_head(path: Path) -> bytes:
+    if path.exists() and not path.is_file():
+        raise FepostError("Is a folder or a stream, not a file", "Name the result files themselves", path=path)
+    if not (head := read_bytes(path, HEAD_BYTES)):
+        raise FepostError("The file is empty", "Export or copy it again", path=path)
+    return head
+
+
+def damaged(path: Path, detail: object) -> FepostError:
+    detail = " ".join(str(detail).split())[:240].rstrip(".")
+    return FepostError(f"The file is damaged or cut short ({detail})", "Export or copy it again", path=path)
+
+
+def _hdf5_groups(path: Path) -> list[str]:
+    import h5py
+
+    try:
+        with h5py.File(path, "r") as file:
+            return list(file)
+    except (OSError, RuntimeError, KeyError, ValueError) as problem:
+        raise damaged(path, problem) from None

@@ -1,0 +1,91 @@
+"""Make the model's mesh from the first grid: joined where it must be, with its cracks open, or taken from a deck."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.model import ShellModel
+from fepost.readers.deck_match import match_deck
+from fepost.readers.fields import cell_nodes
+from fepost.readers.problems import Refuse
+from fepost.readers.vtk.cells import Shells, shell_cells
+from fepost.readers.vtk.cracks import find_cracks
+from fepost.readers.vtk.grid import Grid
+from fepost.readers.vtk.joining import Seams, find_seams
+from fepost.readers.vtk.layout import Layout, make_layout
+from fepost.readers.vtk.stresses import Reading
+from fepost.settings import Settings
+
+
+def assemble(
+    grid: Grid,
+    stresses: Callable[[Layout], Reading] | None,
+    deck: ShellModel | None,
+    settings: Settings,
+    path: Path,
+    refuse: Refuse,
+) -> tuple[Layout, Reading | None]:
+    """The layout, and on it the first load case, which `stresses` reads."""
+    shells = shell_cells(grid, path)
+    seams = find_seams(grid, shells.nodes)
+    layout = make_layout(grid, shells, seams, None, settings, path)
+    if deck is not None:
+        layout = _on_deck(layout, deck, path)
+    try:
+        reading = stresses(layout) if stresses else None
+    except FepostError as problem:
+        refuse(problem)
+        reading = None
+    if deck is not None or seams is None or not len(seams.cells):
+        return layout, reading
+
+    reopened = np.zeros(len(seams.cells), bool)
+    if stresses and reading and not seams.witness:
+        reopened = _seams_between(find_cracks(layout.model, reading[0]), layout, shells, seams)
+        if reopened.any():
+            layout = make_layout(grid, shells, seams, reopened, settings, path)
+            reading = stresses(layout)
+    notes = _joining_notes(grid, seams, reopened, settings)
+    return replace(layout, model=replace(layout.model, notes=(*layout.model.notes, *notes))), reading
+
+
+def _on_deck(layout: Layout, deck: ShellModel, path: Path) -> Layout:
+    match = match_deck(deck, layout.model, path)
+    cells = match.cells if layout.cells is None else np.where(match.cells < 0, -1, layout.cells[match.cells])
+    nodes = match.rows(cell_nodes(layout.model) if layout.nodes is None else layout.nodes)
+    return Layout(match.complete(deck, layout.model), cells, nodes, layout.unshared)
+
+
+def _seams_between(pairs: np.ndarray, layout: Layout, shells: Shells, seams: Seams) -> np.ndarray:
+    """Which seams lie between these pairs of the model's cells."""
+
+    def keys(cells: np.ndarray) -> np.ndarray:
+        return cells.min(axis=1).astype(np.int64) << 32 | cells.max(axis=1)
+
+    return np.isin(keys(shells.cells[seams.cells]), keys(pairs if layout.cells is None else layout.cells[pairs]))
+
+
+def _joining_notes(grid: Grid, seams: Seams, reopened: np.ndarray, settings: Settings) -> list[str]:
+    done = (
+        "Every cell had its own points, and they were merged"
+        if seams.unshared
+        else f"The {len(grid.piece_starts)} pieces were joined along their borders"
+    )
+    if seams.witness:
+        return [f"{done} where {seams.witness!r} agrees, which keeps cracks open."]
+    notes = [
+        f"Warning: {done[0].lower()}{done[1:]}. That closes any crack {'' if seams.unshared else 'along a border '}"
+        "whose faces coincide, and its stop-holes would be listed as plain holes. If the model has a crack, "
+        "export it in one piece with shared points, or with node numbers or displacements."
+    ]
+    if reopened.any():
+        ends = grid.points[seams.points[reopened, 0, :2]].astype(float) * settings.units.factor("length")
+        length = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).sum()
+        notes.append(
+            f"Warning: {settings.units.show(length, 'length')} of mesh line from a hole to a free edge "
+            "carries no stress across it, and was opened again as a crack. Check the stop-holes that are listed."
+        )
+    return notes

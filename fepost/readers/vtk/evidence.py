@@ -1,0 +1,77 @@
+"""What mechanics says of a shell's stresses: none acts across its surface, and none across a hole's edge.
+
+A file seldom says which axes or which order its components have. These two facts test a reading of them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.model import ShellModel, StressField
+from fepost.readers.fields import at_corners, matrices
+from fepost.topology import FREE, side_ends
+
+
+@dataclass(frozen=True, eq=False)
+class SideStress:
+    """The stress in cells, resolved on one side of each. Magnitudes, on the worse face."""
+
+    across: np.ndarray
+    """What a free side cannot carry. Twist is left out, since a thin plate's free edge has it."""
+    along: np.ndarray
+    inward: np.ndarray
+    """(sides, 3) unit vectors from each side into its cell."""
+
+
+def off_surface(stress: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """For each cell that is loaded at all, the share of its stress that acts across its surface.
+
+    `stress` is from `at_corners`. The best of the corners and their mean counts, since an average
+    taken at a fold, or on a curved shell, is not in any one cell's plane.
+    """
+    tensors = matrices(np.concatenate([stress, stress.mean(axis=2, keepdims=True)], axis=2))
+    size = np.sqrt(np.einsum("fckij,fckij->ck", tensors, tensors))
+    traction = np.einsum("fckij,cj->fcki", tensors, normals)
+    share = np.sqrt(np.einsum("fcki,fcki->ck", traction, traction)) / np.maximum(size, 1e-300)
+    level = np.nan_to_num(size[:, -1])
+    return share.min(axis=1)[level > 0.02 * np.percentile(level, 95)]
+
+
+def rim_sides(model: ShellModel) -> tuple[np.ndarray, np.ndarray]:
+    """The cell and the number of each free side that curves round a gap, as a hole's edge does."""
+    cells, sides = np.nonzero(model.neighbours == FREE)
+    start, end = model.corners[cells, sides], side_ends(model.corners[cells])[np.arange(len(cells)), sides]
+    on_edge = np.zeros(len(model.points) + 1, bool)
+    on_edge[start] = on_edge[end] = True
+    corners = model.corners[on_edge[model.corners].any(axis=1)]
+    ahead = side_ends(corners)
+    behind = np.roll(corners, 1, axis=1)
+    behind[:, 0] = np.where(behind[:, 0] < 0, corners[:, 2], behind[:, 0])
+    u, v = (model.points[other] - model.points[corners] for other in (ahead, behind))
+    angle = np.arctan2(np.linalg.norm(np.cross(u, v), axis=2), np.sum(u * v, axis=2))
+    filled = np.degrees(np.bincount(corners[corners >= 0], angle[corners >= 0], len(model.points)))
+    concave = (filled > 180.5) & (filled < 250)
+    return cells[concave[start] & concave[end]], sides[concave[start] & concave[end]]
+
+
+def side_stress(model: ShellModel, field: StressField, cells: np.ndarray, sides: np.ndarray) -> SideStress:
+    corners, each = model.corners[cells], np.arange(len(cells))
+    tangent = model.points[side_ends(corners)[each, sides]] - model.points[corners[each, sides]]
+    tangent /= np.maximum(np.linalg.norm(tangent, axis=1, keepdims=True), 1e-300)
+    inward = np.cross(model.normals(cells), tangent)
+    stress = at_corners(model, field, cells)
+    if stress.shape[2] > 1:
+        following = (sides + 1) % np.where(corners[:, 3] < 0, 3, 4)
+        stress = np.stack([stress[:, each, sides], stress[:, each, following]], axis=2)
+    faces = matrices(stress.mean(axis=2))
+    normal, shear, along = (
+        np.einsum("ci,fcij,cj->fc", a, faces, b) for a, b in ((inward, inward), (inward, tangent), (tangent, tangent))
+    )
+    return SideStress(np.hypot(np.abs(normal).max(axis=0), shear.mean(axis=0)), np.abs(along).max(axis=0), inward)
+
+
+def edge_load(model: ShellModel, field: StressField) -> float:
+    """The share of the stress beside holes that acts across their edges; NaN if there is none."""
+    stress = side_stress(model, field, *rim_sides(model))
+    across, along = np.nansum(stress.across**2), np.nansum(stress.along**2)
+    return float(np.sqrt(across / (across + along))) if across + along > 0 else np.nan

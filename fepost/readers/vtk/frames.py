@@ -1,0 +1,160 @@
+"""The states that a file holds or lists, each made of one or more parts.
+
+Collections (PVD, VTM, PVTU) are followed here rather than by VTK, which passes over a part that is missing.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+from fepost.errors import FepostError
+from fepost.readers.cases import case_name, file_names
+from fepost.readers.formats import Format, damaged, read_head, recognise
+from fepost.readers.vtk import meshio_files, vtk_files
+from fepost.readers.vtk.grid import Dataset, concatenate
+
+MAX_NESTING = 16
+MAX_PARTS = 100_000
+
+
+@dataclass(frozen=True)
+class Part:
+    path: Path
+    kind: Format
+    step: int | None = None
+    block: str = ""
+
+    def open(self) -> Dataset:
+        match self.kind:
+            case Format.VTU | Format.VTP:
+                return vtk_files.open_xml(self.path, self.kind)
+            case Format.LEGACY:
+                return vtk_files.open_legacy(self.path)
+            case Format.VTKHDF:
+                return vtk_files.open_hdf(self.path, self.step)
+            case Format.XDMF:
+                return meshio_files.open_xdmf(self.path, self.step)
+        return meshio_files.open_other(self.path)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One state of the whole mesh. `name` tells it from the others of the same file."""
+
+    name: str
+    parts: tuple[Part, ...]
+
+    def open(self) -> Dataset:
+        datasets, names = [part.open() for part in self.parts], [part.block for part in self.parts]
+        return Dataset(
+            tuple(dict.fromkeys(array for dataset in datasets for array in dataset.arrays)),
+            sum(dataset.point_count for dataset in datasets),
+            lambda wanted: concatenate([dataset.read(wanted) for dataset in datasets], names),
+        )
+
+
+def list_frames(path: Path, kind: Format) -> tuple[list[Frame], list[Path]]:
+    """The file's frames, and every file that they draw on."""
+    files: list[Path] = []
+    return _frames(path, kind, files, 0), files
+
+
+def _frames(path: Path, kind: Format, files: list[Path], depth: int) -> list[Frame]:
+    files.append(path)
+    if depth > MAX_NESTING or len(files) > MAX_PARTS:
+        raise FepostError(
+            f"The collection is nested deeper than {MAX_NESTING} or has over {MAX_PARTS} parts",
+            "Check whether it lists itself",
+            path=path,
+        )
+    if kind is Format.COLLECTION:
+        return _collection(path, files, depth)
+    times = vtk_files.hdf_times(path) if kind is Format.VTKHDF else _xdmf(path, files) if kind is Format.XDMF else ()
+    steps = [Frame(f"t={time:g}", (Part(path, kind, step),)) for step, time in enumerate(times)]
+    return steps or [Frame("", (Part(path, kind),))]
+
+
+def _collection(path: Path, files: list[Path], depth: int) -> list[Frame]:
+    by_time: dict[float, list[Part]] = {}
+    for element, block in _entries(_parse(path), "", path, depth):
+        source = _listed(path, element.get("file") or element.get("Source") or "")
+        if (kind := recognise(source, read_head(source))) in (None, Format.FRD):
+            raise FepostError(f"Lists {source}, which is no VTK file", "Export the collection again", path=path)
+        assert kind is not None
+        inner = _frames(source, kind, files, depth + 1)
+        if len(inner) > 1:
+            raise FepostError(f"Lists {source}, which holds several states itself", "Give that file alone", path=path)
+        parts = [replace(part, block=part.block or block) for part in inner[0].parts]
+        by_time.setdefault(_number(path, element.get("timestep") or "0"), []).extend(parts)
+    if not by_time:
+        raise FepostError("The collection lists no files", "Export it again", path=path)
+    frames = []
+    for time, parts in sorted(by_time.items()):
+        name = "" if len(by_time) == 1 else f"t={time:g}"
+        if _repeat_one_mesh(parts):
+            labels = file_names([part.path for part in parts])
+            for part, label in zip(parts, labels, strict=True):
+                frames.append(Frame(case_name(name, part.block or label), (replace(part, block=""),)))
+        else:
+            frames.append(Frame(name, tuple(parts)))
+    return frames
+
+
+def _entries(
+    parent: ElementTree.Element, block: str, path: Path, depth: int
+) -> Iterator[tuple[ElementTree.Element, str]]:
+    """The elements that name a file, each with the name of the innermost block round it."""
+    if depth > MAX_NESTING:
+        raise FepostError(f"Its blocks are nested deeper than {MAX_NESTING}", "Merge some blocks", path=path)
+    for element in parent:
+        name = element.get("name") or block
+        if element.get("file") or element.get("Source"):
+            yield element, name
+        yield from _entries(element, name, path, depth + 1)
+
+
+def _repeat_one_mesh(parts: Sequence[Part]) -> bool:
+    """Whether the blocks are states of one mesh, rather than parts of it."""
+    if len(parts) < 2:
+        return False
+    first, second = parts[0].open(), parts[1].open()
+    if not 0 < first.point_count == second.point_count:
+        return False
+    return first.read(lambda _: False).same_mesh(second.read(lambda _: False))
+
+
+def _xdmf(path: Path, files: list[Path]) -> tuple[float, ...]:
+    """The times of an XDMF series. Its data files are added to `files`."""
+    root = _parse(path)
+    stored = [item for item in root.iter("DataItem") if item.get("Format") in ("HDF", "Binary")]
+    names = [(item.text or "").strip().rsplit(":/", 1)[0] for item in stored]
+    files += [_listed(path, name) for name in dict.fromkeys(names)]
+    series = [grid for grid in root.iter("Grid") if grid.get("CollectionType") == "Temporal"]
+    if len(series) > 1 or (series and len(list(root.iter("Geometry"))) > 1):
+        raise FepostError("Its time series has several meshes", "Save it from ParaView as a .pvd series", path=path)
+    return tuple(_number(path, time.get("Value", "")) for grid in series for time in grid.iter("Time"))
+
+
+def _listed(path: Path, name: str) -> Path:
+    source = path.parent / name.replace("\\", "/")
+    try:
+        if source.is_file():
+            return source
+    except OSError:
+        pass
+    raise FepostError(f"Lists {name!r}, which is missing", "Copy it with the files that belong to it", path=path)
+
+
+def _parse(path: Path) -> ElementTree.Element:
+    try:
+        return ElementTree.parse(path).getroot()
+    except (ElementTree.ParseError, ValueError, LookupError) as problem:
+        raise damaged(path, problem) from None
+
+
+def _number(path: Path, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise damaged(path, f"a time is {text!r}") from None

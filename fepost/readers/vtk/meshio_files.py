@@ -1,0 +1,81 @@
+"""XDMF, MED, Gmsh and the other formats that meshio reads."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.readers.formats import damaged, meshio_format, read_head
+from fepost.readers.vtk.grid import Array, Dataset, Grid, Location, checked_grid, in_memory
+from fepost.readers.vtk.naming import SET_PREFIX
+
+_SURFACE_TYPES = {"triangle": 5, "quad": 9, "triangle6": 22, "quad8": 23, "quad9": 28, "triangle7": 34}
+_TYPE_BY_DIMENSION = (2, 4, 7, 42)
+
+
+def open_xdmf(path: Path, step: int | None) -> Dataset:
+    import meshio
+
+    with _strict(path):
+        if step is None:
+            mesh = meshio.read(path, "xdmf")
+        else:
+            with meshio.xdmf.TimeSeriesReader(path) as series:
+                points, cells = series.read_points_cells()
+                mesh = meshio.Mesh(points, cells, *series.read_data(step)[1:])
+        return in_memory(_grid(path, mesh))
+
+
+def open_other(path: Path) -> Dataset:
+    import meshio
+
+    with _strict(path):
+        return in_memory(_grid(path, meshio.read(path, meshio_format(path, read_head(path)))))
+
+
+@contextmanager
+def _strict(path: Path) -> Iterator[None]:
+    """meshio prints, exits, or raises whatever its parsing ran into."""
+    printed = io.StringIO()
+    try:
+        with redirect_stdout(printed), redirect_stderr(printed), warnings.catch_warnings(action="ignore"):
+            yield
+    except FepostError:
+        raise
+    except ImportError as problem:
+        raise FepostError(f"This format needs the package {problem.name}", "Install it", path=path) from None
+    except (Exception, SystemExit) as problem:
+        detail = printed.getvalue().strip() or f"{type(problem).__name__}: {problem}"
+        raise damaged(path, f"or it is a form that meshio cannot read: {detail}") from None
+    if "not closed" in printed.getvalue():
+        raise damaged(path, printed.getvalue())
+
+
+def _grid(path: Path, mesh: Any) -> Grid:
+    points = np.asarray(mesh.points, float)
+    if points.shape[1] == 2:
+        points = np.column_stack([points, np.zeros(len(points))])
+    counts = [len(block.data) for block in mesh.cells]
+    types = np.repeat([_SURFACE_TYPES.get(block.type, _TYPE_BY_DIMENSION[block.dim]) for block in mesh.cells], counts)
+    sizes = np.repeat([block.data.shape[1] for block in mesh.cells], counts)
+    connectivity = np.concatenate([block.data.ravel() for block in mesh.cells]).astype(np.int64)
+
+    named: list[tuple[str, Location, Any]] = [(name, "point", rows) for name, rows in mesh.point_data.items()]
+    named += [(name, "cell", np.concatenate(blocks)) for name, blocks in mesh.cell_data.items()]
+    named += [(name, "field", np.ravel(rows)) for name, rows in mesh.field_data.items() if ":" not in name]
+    for name, blocks in mesh.cell_sets.items():
+        if not name.startswith("gmsh:"):
+            pairs = zip(counts, blocks, strict=True)
+            members = np.concatenate([np.isin(np.arange(count), block) for count, block in pairs])
+            named.append((SET_PREFIX + name, "cell", members))
+    values = {}
+    for name, location, rows in named:
+        if rows.dtype.kind in "fiub" and rows.size:
+            rows = rows.reshape(len(rows), -1)
+            values[Array(name, location, rows.shape[1])] = rows
+    return checked_grid(path, points, (types, np.cumsum(np.concatenate([[0], sizes])), connectivity), values)

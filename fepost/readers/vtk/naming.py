@@ -1,0 +1,149 @@
+"""What an array holds, by its name. There is no standard, so the words in common use are looked for."""
+
+import re
+from dataclasses import dataclass
+
+from fepost.readers.vtk.grid import Array
+
+SET_PREFIX = "ELSET:"
+
+_STRESS = ("stresses", "stress", "sigma", "sig", "tau", "s")
+_FORCE = ("forces", "force", "sf", "n")
+_MOMENT = ("moments", "moment", "sm", "m")
+_TOP = ("top", "upper", "spos")
+_BOTTOM = ("bottom", "bot", "lower", "sneg")
+_MIDDLE = ("mid", "middle", "membrane", "midplane", "midsurface")
+_FILLERS = ("section", "sectional", "shell", "face", "surface", "surf", "plane", "fibre", "fiber", "tensor")
+_RESULTANTS = ("section", "sectional", "shell", "membrane", "bending", "normal")
+_DERIVED = ("principal", "mises", "vonmises", "tresca", "strain", "error", "deviatoric", "direction", "invariants")
+_NOT_IN_PLANE = ("shear", "transverse", "reaction", "applied", "external", "contact")
+# A name that differs from another by only these is another version of one state, not a second state.
+_VERSIONS = re.compile(
+    r"(?:(?:un)?(?:av(?:era)?ge?d?|smooth(?:ed)?)|mean|raw|nodal|nodes?|element(?:al)?|elem|cells?|points?|centroid"
+    r"|gauss|ip|extrapolated|recovered|local|global|cauchy|pk|piola|kirchhoff|old|new|copy|orig(?:inal)?|layer|ply"
+    r"|mpa|pa|ksi|psi|\d+)"
+)
+_AXES = r"[xyz]{1,2}"
+_SIDES = "|".join([*_TOP, *_BOTTOM, *_MIDDLE, "bending", "section"])
+_GLUED = re.compile(f"({_SIDES})?({'|'.join([*_STRESS, *_FORCE, *_MOMENT])})({_AXES})?({_SIDES})?({_AXES})?")
+_THICKNESS = re.compile(r"(shell|plate|section|element|cell|nodal|wall)?(thickness(es)?|thick|thk)(mm|m|in)?")
+
+Word = tuple[str, int, int]
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """`role` is top, bottom, middle, bending, force or moment. `case` tells load cases apart, and `family` tells
+    arrays apart that rival each other. `component` is set where the array is a single one."""
+
+    role: str
+    case: str
+    family: str
+    component: str = ""
+
+
+def meaning(array: Array) -> Meaning | None:
+    """What a stress-like array holds; None for any other."""
+    name = re.sub(r"\(fraction = [-0-9.]+\)|Centroid(?=S[PN]|Mid|$)", " ", array.name[:200])
+    words = _words(name)
+    if array.location == "field" or name.startswith(SET_PREFIX) or _find(words, _DERIVED):
+        return None
+    role, used = _role(words, array)
+    component = _component(words, used) if array.width == 1 else None
+    if not role or array.width == 2 or (array.width == 1 and not component):
+        return None
+    family = [word[0] for word in used if array.width > 1]
+    used += [word for word in words if word[0] in _FILLERS or word == component]
+    case = _without(name, used)
+    rest = re.findall(r"[^\W\d_]+|\d+", case.lower())
+    if all(_VERSIONS.fullmatch(word) for word in rest) and not all(word.isdigit() for word in rest):
+        family, case = [*family, *rest], ""
+    if case and not _find(used, _STRESS + _FORCE + _MOMENT):
+        return None
+    if component is None:
+        return Meaning(role, case, " ".join(family))
+    prefix = {"force": "sf", "moment": "sm"}.get(role, "") if len(component[0]) == 1 else ""
+    return Meaning(role, case, " ".join(family), component[0] * 2 if component[0] in "xyz" else prefix + component[0])
+
+
+def component_key(label: str) -> str | None:
+    """A component's name as one of xx yy zz xy yz xz; "" for a transverse force; None if it is not one."""
+    label = plain(label)
+    if match := re.fullmatch(r"s[fm]([1-6])", label):
+        return ("xx", "yy", "xy", "", "", "")[int(match[1]) - 1]
+    if match := re.search(r"([xyz]{2}|[123]{2})$", label):
+        return "".join(sorted(match[1].translate(str.maketrans("123", "xyz"))))
+    return None
+
+
+def plain(name: str) -> str:
+    """A name without its case and punctuation."""
+    return re.sub(r"[\W_]+", "", name.lower())
+
+
+def is_thickness(array: Array) -> bool:
+    return array.width == 1 and (bool(_THICKNESS.fullmatch(plain(array.name))) or array.name in ("STH", "STH_Centroid"))
+
+
+def is_node_number(array: Array) -> bool:
+    pattern = r"(global|original|vtkoriginal|pedigree)?(node|point)(id|label|number)s?|globalids?"
+    return array.location == "point" and array.width == 1 and bool(re.fullmatch(pattern, plain(array.name)))
+
+
+def is_element_number(array: Array) -> bool:
+    pattern = r"(global|original|pedigree)?element(id|label|number)s?"
+    return array.location == "cell" and array.width == 1 and bool(re.fullmatch(pattern, plain(array.name)))
+
+
+def is_displacement(array: Array) -> bool:
+    return array.location == "point" and bool(re.fullmatch(r"u|displ?|displacements?", plain(array.name)))
+
+
+def _words(name: str) -> list[Word]:
+    """The name's words in lower case, with where each starts and ends. "TopStress" and "sxxtop" come apart."""
+    words = []
+    for chunk in re.finditer(r"[A-Za-z]+|\d+", name):
+        whole = chunk[0].isdigit() or chunk[0].lower() in _TOP + _BOTTOM or _GLUED.fullmatch(chunk[0].lower())
+        for part in re.finditer(r".+" if whole else r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", chunk[0]):
+            text, start = part[0].lower(), chunk.start() + part.start()
+            glued = _GLUED.fullmatch(text)
+            spans = [glued.span(k) for k in range(1, 6) if glued[k]] if glued else [(0, len(text))]
+            words += [(text[a:b], start + a, start + b) for a, b in spans]
+    return words
+
+
+def _find(words: list[Word], vocabulary: tuple[str, ...]) -> list[Word]:
+    """The first of the words that is in the vocabulary, if any; whole words go before single letters."""
+    return sorted((word for word in words if word[0] in vocabulary), key=lambda word: len(word[0]) == 1)[:1]
+
+
+def _role(words: list[Word], array: Array) -> tuple[str, list[Word]]:
+    """The role, and the words that say so, the quantity first."""
+    if face := _find(words, _TOP + _BOTTOM):
+        return "top" if face[0][0] in _TOP else "bottom", _find(words, _STRESS) + face
+    if not (quantity := _find(words, _STRESS + _FORCE + _MOMENT)):
+        return "", []
+    if quantity[0][0] in _STRESS:
+        level = _find(words, (*_MIDDLE, "bending"))
+        return "bending" if level and level[0][0] == "bending" else "middle", quantity + level
+    kind = _find(words, _RESULTANTS)
+    # A bare "force" of three components is a load on a node.
+    if _find(words, _NOT_IN_PLANE) or (len(quantity[0][0]) > 2 and array.width == 3 and not kind):
+        return "", []
+    return "force" if quantity[0][0] in _FORCE else "moment", quantity + kind
+
+
+def _component(words: list[Word], used: list[Word]) -> Word | None:
+    quantity = used[0] if used else ("", -1, -1)
+    pattern = "[1-6]|[123]{2}" if quantity[0] in ("sf", "sm") else "[123]{2}"
+    found = [word for word in words if re.fullmatch(f"{_AXES}|{pattern}", word[0])]
+    # The one that follows the quantity, as in "S11_top_12"; else two letters; else the last.
+    return min(reversed(found), key=lambda w: (w[1] != quantity[2], w[0].isdigit(), -len(w[0])), default=None)
+
+
+def _without(name: str, words: list[Word]) -> str:
+    letters = list(name)
+    for _, start, end in words:
+        letters[start:end] = "\0" * (end - start)
+    pieces = (piece.strip(" _-.,:;/@") for piece in "".join(letters).split("\0"))
+    return " ".join(piece for piece in pieces if plain(piece) not in ("", "s"))

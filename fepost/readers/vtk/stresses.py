@@ -1,0 +1,174 @@
+"""One load case's arrays as face stresses in global axes, in MPa."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.model import StressField
+from fepost.readers import axes as shell_axes
+from fepost.readers.fields import at_corners, cell_nodes, sample, take
+from fepost.readers.vtk import odb2vtk
+from fepost.readers.vtk.components import Components, read_components
+from fepost.readers.vtk.evidence import edge_load, off_surface
+from fepost.readers.vtk.grid import Grid
+from fepost.readers.vtk.layout import Layout
+from fepost.readers.vtk.recipes import Recipe
+from fepost.settings import Settings
+
+_XDMF_ORDER = "XX XY XZ YY YZ ZZ"
+_OTHER_ORDERS = {
+    "XX YY ZZ XY XZ YZ": [0, 1, 2, 3, 5, 4],
+    "XX YY ZZ YZ XZ XY": [0, 1, 2, 5, 3, 4],
+    _XDMF_ORDER: [0, 3, 5, 1, 4, 2],
+}
+_KINDS = {"faces": "face stresses", "forces": "section forces and moments", "parts": "membrane and bending stress"}
+_AXES_REMEDY = "Export global components; or give --axes abaqus if they are in Abaqus's default shell axes"
+_CLEARLY_LESS = 0.7
+
+Reading = tuple[StressField, list[str]]
+"""A field, and what was assumed in making it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Where one load case's numbers are."""
+
+    grid: Grid
+    recipe: Recipe
+    layout: Layout
+    path: Path
+    is_xdmf: bool
+
+
+def read_stresses(source: Source, settings: Settings) -> Reading:
+    recipe = source.recipe
+    tensors = [read_components(source.grid, tensor, source.path) for tensor in recipe.tensors]
+    from_odb = bool(odb2vtk.result_arrays(recipe.arrays))
+    if recipe.kind == "forces" and len({tensor.order_assumed for tensor in tensors}) > 1:
+        raise FepostError(f"The order of the components in {recipe.names} is unknown", "Name them", path=source.path)
+    values = [tensor.values for tensor in tensors]
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = odb2vtk.mark_missing(values) if from_odb else values
+        if settings.axes == "abaqus" or (from_odb and settings.axes is None):
+            field, notes = _from_local(source, values, settings)
+        else:
+            field, notes = _from_global(source, tensors[0], _field(source, values, settings, None), settings)
+    what = _KINDS[recipe.kind] if len(tensors) == 2 else "membrane stress alone, with no bending,"
+    where = {"cell": "one value per cell", "node": "averaged at nodes", "corner": "unaveraged at nodes"}[field.location]
+    return field, [f"Read {what} from {recipe.names}: {where}.", *notes]
+
+
+def _field(source: Source, values: list[np.ndarray], settings: Settings, axes: np.ndarray | None) -> StressField:
+    """Face stresses by the model's cells. With `axes`, by cell, the values are local ones."""
+    layout, model, kind = source.layout, source.layout.model, source.recipe.kind
+    location: Literal["cell", "node", "corner"] = "cell"
+    rows: np.ndarray | None = None
+    owner: slice | np.ndarray = slice(None)
+    if source.recipe.arrays[0].location == "cell":
+        values = [layout.on_cells(tensor) for tensor in values]
+    else:
+        rows = layout.nodes
+        location = "corner" if layout.unshared and not _is_averaged(layout, values[0]) else "node"
+        if axes is not None or kind == "forces" or (rows is not None and rows[:, 0].min() < 0):
+            # Each cell has its own axes and thickness, and so its own values at a node.
+            rows = cell_nodes(model) if rows is None else rows
+            used = cell_nodes(model)[:, : rows.shape[1]] >= 0
+            values = [take(tensor, rows[used]) for tensor in values]
+            rows, owner = np.where(used, np.cumsum(used).reshape(used.shape) - 1, -1), np.nonzero(used)[0]
+    if axes is not None:
+        values = [shell_axes.to_global(tensor[:, [0, 1, 3]], axes[owner]).astype(tensor.dtype) for tensor in values]
+
+    top, bottom = values[0], values[-1]
+    if kind == "forces":
+        thickness = np.where(np.isnan(model.thickness), settings.thickness or np.nan, model.thickness)[owner]
+        thickness = (thickness / settings.units.factor("length")).astype(top.dtype)
+        top, bottom = shell_axes.face_stresses(top, bottom if len(values) == 2 else 0 * top, thickness)
+    elif kind == "parts":
+        top, bottom = top + bottom, top - bottom
+    if (factor := settings.units.factor("stress")) != 1:
+        top, bottom = top * factor, bottom * factor
+    return StressField(location, top, bottom, rows)
+
+
+def _is_averaged(layout: Layout, values: np.ndarray) -> bool:
+    """Whether cells that came with points of their own have the same values where they meet."""
+    assert layout.nodes is not None
+    used = layout.model.corners >= 0
+    nodes, own = layout.model.corners[used], layout.nodes[:, :4][used]
+    other = np.zeros(len(layout.model.points), np.intp)
+    other[nodes] = own
+    shared = np.flatnonzero(other[nodes] != own)
+    shared = shared[sample(len(shared))]
+    same = np.isclose(values[own[shared]], values[other[nodes[shared]]], rtol=1e-5, atol=0).all(axis=1)
+    return same.sum() > 0.9 * len(same)
+
+
+def _from_local(source: Source, values: list[np.ndarray], settings: Settings) -> Reading:
+    model, names = source.layout.model, source.recipe.names
+    on_cells = source.recipe.arrays[0].location == "cell"
+    some = np.abs(np.nan_to_num(source.layout.on_cells(values[0]) if on_cells else values[0]))
+    if some[:, 2].sum() > 0.02 * some.sum():
+        raise FepostError(
+            f"{names}: the 33 component is not zero, so this is no shell or plane stress in local axes",
+            "Plane strain is not checked; for global components give --axes global",
+            path=source.path,
+        )
+    orientation = source.grid.values.get(odb2vtk.ORIENTATION) if settings.axes is None else None
+    orientation = None if orientation is None else source.layout.on_cells(orientation.astype(float))
+    readings = odb2vtk.possible_axes(model.normals(np.arange(len(model.corners))), orientation)
+    if not readings:
+        raise FepostError(
+            "'Material_Orientation' does not lie in the shell's surface, so the axes of the stresses are unknown",
+            "Give --axes abaqus if the job has no *Orientation and no NLGEOM; else use a field report or the ODB",
+            path=source.path,
+        )
+    fields = [_field(source, values, settings, axes) for axes in readings]
+    if len(fields) == 2 and edge_load(model, fields[1]) < _CLEARLY_LESS * edge_load(model, fields[0]):
+        return fields[1], ["'Material_Orientation' was read as a row of the rotation, which frees the holes' edges."]
+    origin = "Abaqus's default shell axes" if orientation is None else "the axes that 'Material_Orientation' gives"
+    return fields[0], [f"The components were turned from {origin} into global ones."]
+
+
+def _from_global(source: Source, tensor: Components, field: StressField, settings: Settings) -> Reading:
+    """The field, if its components can be global ones, in the order that the data bear out."""
+    model, names = source.layout.model, source.recipe.names
+    cells = sample(len(model.corners))
+    normals, stress = model.normals(cells), at_corners(model, field, cells)
+    if tensor.plane is not None:
+        facing = normals[normals.any(axis=1), tensor.plane]
+        # Local and global axes agree only on a plate that faces +Z.
+        if np.any((np.abs(facing) if tensor.lettered or settings.axes else facing) < 0.999):
+            cause = f"{names}: the components are those of one plane, but the cells do not all face the same way"
+            raise FepostError(f"{cause}, so their axes are unknown", _AXES_REMEDY, path=source.path)
+    share = off_surface(stress, normals)
+    if not len(share):
+        return field, []
+
+    if tensor.order_assumed:
+        for name, order in _OTHER_ORDERS.items():
+            other = off_surface(stress[..., order], normals).mean()
+            proven = share.mean() > 0.003 and other < min(0.1 * share.mean(), 0.02)
+            # In the XY plane, XDMF's own order has its zeros where VTK's has.
+            in_doubt = source.is_xdmf and name == _XDMF_ORDER and max(other, share.mean()) < 0.003
+            if proven or in_doubt:
+                turned = replace(field, top=field.top[:, order], bottom=field.bottom[:, order])
+                if proven or edge_load(model, turned) < _CLEARLY_LESS * edge_load(model, field):
+                    return turned, [
+                        f"The unnamed components were read as {name}, the order that the stresses bear out."
+                    ]
+                if not edge_load(model, field) < _CLEARLY_LESS * edge_load(model, turned):
+                    return field, [f"Warning: the components were read as XX YY ZZ XY YZ XZ, but could be {name}."]
+
+    flat = not np.nan_to_num(stress[..., [2, 4, 5]]).any()
+    if np.median(share) > 0.15 or np.mean(share > 0.5) > 0.05 or (flat and share.max() > 0.05):
+        cause = (
+            f"{names}: up to {share.max():.0%} of the stress acts across the shell's surface, "
+            "so the components are in local axes or mislabelled"
+        )
+        if settings.axes != "global":
+            raise FepostError(cause, _AXES_REMEDY + ", or --axes global to insist", path=source.path)
+        return field, [f"Warning: {cause}. They were used as global ones, as --axes asks."]
+    return field, []

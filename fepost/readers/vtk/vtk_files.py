@@ -1,0 +1,223 @@
+"""Single files through VTK's own readers. These report trouble in a log and carry on; here it becomes an error."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.readers.formats import Format, damaged
+from fepost.readers.vtk.grid import Array, Dataset, Grid, Location, Wanted, checked_grid, concatenate, in_memory
+
+_TAGS: dict[str, Location] = {"PointData": "point", "CellData": "cell", "FieldData": "field"}
+_MOST_COMPRESSION = 20_000
+"""Values per byte of file: a count beyond this is damage, and VTK would try to allocate it."""
+
+
+def open_xml(path: Path, kind: Format) -> Dataset:
+    """A VTU or VTP file, of which only the header has been read."""
+    from vtkmodules import vtkIOXML
+
+    if b"</VTKFile" not in _tail(path):
+        raise damaged(path, "it does not end with </VTKFile>")
+    reader = vtkIOXML.vtkXMLUnstructuredGridReader() if kind is Format.VTU else vtkIOXML.vtkXMLPolyDataReader()
+    reader.SetFileName(str(path))
+    with _strict(path):
+        reader.UpdateInformation()
+    if reader.GetNumberOfTimeSteps() > 1:
+        raise FepostError("Holds several time steps in one file", "Save one file per step, with a .pvd", path=path)
+    body = _children(reader.GetXMLParser().GetRootElement())[0]
+    pieces = [element for element in _children(body) if element.GetName() == "Piece"]
+    point_counts = [_count(path, piece, "NumberOfPoints") for piece in pieces]
+    for piece in pieces:
+        for cells in ("Cells", "Verts", "Lines", "Strips", "Polys"):
+            _count(path, piece, "NumberOf" + cells)
+    arrays = tuple(dict.fromkeys(array for parent in (body, *pieces) for array in _declared(path, parent)))
+
+    def read(wanted: Wanted) -> Grid:
+        chosen = [array for array in arrays if wanted(array)]
+        selections = {"point": reader.GetPointDataArraySelection(), "cell": reader.GetCellDataArraySelection()}
+        for array in arrays:
+            if array.location in selections:
+                selections[array.location].SetArraySetting(array.name, array in chosen)
+        with _strict(path):
+            reader.Update()
+        grid = _grid(path, reader.GetOutput())
+        if len(grid.points) != sum(point_counts) or any(a not in grid.values for a in chosen if a.location != "field"):
+            raise damaged(path, "it holds less than its header declares")
+        return replace(grid, piece_starts=tuple(np.cumsum([0, *point_counts[:-1]]).tolist()))
+
+    return Dataset(arrays, sum(point_counts), read)
+
+
+def open_legacy(path: Path) -> Dataset:
+    from vtkmodules.vtkIOLegacy import vtkDataSetReader
+
+    with path.open("rb") as file:
+        is_text = b"ascii" in b"".join([file.readline(1024) for _ in range(3)][2:]).lower()
+    if is_text and not _tail(path)[-1:].isspace():
+        raise damaged(path, "its last line is unfinished")
+    reader = vtkDataSetReader()
+    reader.SetFileName(str(path))
+    for kind in ("Scalars", "Vectors", "Normals", "Tensors", "Fields"):
+        getattr(reader, f"ReadAll{kind}On")()
+    with _strict(path):
+        reader.Update()
+    return in_memory(_grid(path, reader.GetOutput()))
+
+
+def hdf_times(path: Path) -> tuple[float, ...]:
+    """The times of a VTKHDF file's steps; empty if it has none."""
+    reader = _hdf_reader(path)
+    return tuple(reader.GetOutputInformation(0).Get(reader.GetExecutive().TIME_STEPS()) or ())
+
+
+def open_hdf(path: Path, step: int | None) -> Dataset:
+    reader = _hdf_reader(path)
+    reader.SetStep(step or 0)
+    with _strict(path), _muted():
+        reader.Update()
+    leaves = list(_leaves(reader.GetOutputDataObject(0), ""))
+    if not leaves:
+        raise damaged(path, "it holds no mesh")
+    return in_memory(concatenate([_grid(path, data) for data, _ in leaves], [name for _, name in leaves]))
+
+
+def _hdf_reader(path: Path) -> Any:
+    from vtkmodules.vtkIOHDF import vtkHDFReader
+
+    reader = vtkHDFReader()
+    reader.SetFileName(str(path))
+    with _strict(path), _muted():
+        reader.UpdateInformation()
+    return reader
+
+
+def _leaves(data: Any, name: str) -> Iterator[tuple[Any, str]]:
+    """The meshes in a composite dataset, each with its block's name."""
+    if data is None:
+        return
+    if data.IsA("vtkPartitionedDataSet"):
+        for k in range(data.GetNumberOfPartitions()):
+            yield from _leaves(data.GetPartition(k), name)
+    elif data.IsA("vtkCompositeDataSet"):
+        is_tree = data.IsA("vtkMultiBlockDataSet")
+        for k in range(data.GetNumberOfBlocks() if is_tree else data.GetNumberOfPartitionedDataSets()):
+            block = data.GetBlock(k) if is_tree else data.GetPartitionedDataSet(k)
+            yield from _leaves(block, _text(data.GetMetaData(k).Get(data.NAME())) or name)
+    else:
+        yield data, name
+
+
+@contextmanager
+def _strict(path: Path) -> Iterator[None]:
+    """Collect what VTK would print, and raise it."""
+    from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
+
+    window, log, verbosity = (
+        vtkOutputWindow.GetInstance(),
+        vtkStringOutputWindow(),
+        vtkLogger.GetCurrentVerbosityCutoff(),
+    )
+    vtkOutputWindow.SetInstance(log)
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+    try:
+        yield
+    except (MemoryError, RuntimeError, ValueError, OverflowError) as problem:
+        raise damaged(path, problem or "it declares more than fits in memory") from None
+    finally:
+        vtkOutputWindow.SetInstance(window)
+        vtkLogger.SetStderrVerbosity(verbosity)
+    # Each entry is a line that names VTK's source file, then the message.
+    for entry in re.split(r"^.*: In .*, line \d+\n", _text(log.GetOutput()), flags=re.MULTILINE):
+        if entry.strip() and "higher than current reader" not in entry:
+            raise damaged(path, re.sub(r"^\w+ \(\w+\): ", "", entry.strip()))
+
+
+@contextmanager
+def _muted() -> Iterator[None]:
+    """HDF5 writes its errors straight to the process's standard error."""
+    saved = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+def _grid(path: Path, data: Any) -> Grid:
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    if data is None or not (data.IsA("vtkUnstructuredGrid") or data.IsA("vtkPolyData")):
+        raise FepostError("Holds no unstructured mesh", "Save the shell model as an unstructured grid", path=path)
+    values = {}
+    for tag, location in _TAGS.items():
+        group = getattr(data, "Get" + tag)()
+        for source in map(group.GetArray, range(group.GetNumberOfArrays())):
+            if source is not None and (width := source.GetNumberOfComponents()) and not source.IsA("vtkBitArray"):
+                names = [source.GetComponentName(k) for k in range(width)]
+                values[_array(source.GetName(), location, names)] = vtk_to_numpy(source).reshape(-1, width)
+    points = vtk_to_numpy(data.GetPoints().GetData()) if data.GetNumberOfPoints() else np.empty((0, 3))
+    return checked_grid(path, points, _cells(data), values)
+
+
+def _cells(data: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    def layout(cells: Any) -> tuple[np.ndarray, np.ndarray]:
+        return vtk_to_numpy(cells.GetOffsetsArray()), vtk_to_numpy(cells.GetConnectivityArray())
+
+    if not data.GetNumberOfCells():
+        return np.empty(0, np.uint8), np.zeros(1, np.int64), np.empty(0, np.int64)
+    if data.IsA("vtkUnstructuredGrid"):
+        # VTK 9.6 renamed this getter, and the old name now warns.
+        types = data.GetCellTypes() if hasattr(data.GetCells(), "IsStorageFixedSize") else data.GetCellTypesArray()
+        return vtk_to_numpy(types), *layout(data.GetCells())
+    # Polydata numbers its cells in this order: poly-vertices, poly-lines, polygons, strips.
+    groups = [layout(cells) for cells in (data.GetVerts(), data.GetLines(), data.GetPolys(), data.GetStrips())]
+    sizes = [np.diff(offsets) for offsets, _ in groups]
+    types = np.repeat(np.array([2, 4, 7, 6], np.uint8), [len(size) for size in sizes])
+    return types, np.cumsum(np.concatenate([[0], *sizes])), np.concatenate([nodes for _, nodes in groups])
+
+
+def _declared(path: Path, parent: Any) -> Iterator[Array]:
+    for group in _children(parent):
+        for element in _children(group):
+            width = _count(path, element, "NumberOfComponents", limit=10_000) or 1
+            _count(path, element, "NumberOfTuples")
+            if group.GetName() in _TAGS and element.GetAttribute("type") not in ("String", "Bit"):
+                names = [element.GetAttribute(f"ComponentName{k}") for k in range(width)]
+                yield _array(element.GetAttribute("Name"), _TAGS[group.GetName()], names)
+
+
+def _array(name: str | bytes | None, location: Location, components: list[Any]) -> Array:
+    return Array(_text(name), location, len(components), tuple(map(_text, components)) if any(components) else ())
+
+
+def _count(path: Path, element: Any, attribute: str, limit: int | None = None) -> int:
+    text = _text(element.GetAttribute(attribute)).strip() or "0"
+    if not re.fullmatch("[0-9]{1,12}", text) or int(text) > (limit or _MOST_COMPRESSION * path.stat().st_size):
+        raise damaged(path, f"{attribute} is {text}")
+    return int(text)
+
+
+def _children(element: Any) -> list[Any]:
+    return [element.GetNestedElement(k) for k in range(element.GetNumberOfNestedElements())]
+
+
+def _text(value: str | bytes | None) -> str:
+    """VTK returns bytes where a name is not UTF-8."""
+    return value.decode("cp1252", errors="replace") if isinstance(value, bytes) else value or ""
+
+
+def _tail(path: Path) -> bytes:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 4096))
+        return file.read()

@@ -1,0 +1,83 @@
+"""What a model's files hold, as plain data in the user's units."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.holes.types import Holes
+from fepost.model import ShellModel, Theory
+
+SCHEMA = 1
+ENOUGH_EDGES = 16
+"""Linear elements round a whole hole, below which refining it is advised."""
+
+
+def describe(model: ShellModel, holes: Holes, problems: Sequence[FepostError]) -> dict[str, Any]:
+    """The content of `fepost inspect --json`. `problems` are what would stop a screening."""
+    length = model.units.factor("length")
+    known = model.thickness[np.isfinite(model.thickness)] / length
+    theory = np.zeros(len(model.corners), int) if model.theory is None else model.theory
+    triangles = int(np.count_nonzero(model.corners[:, 3] < 0))
+    return {
+        "schema": SCHEMA,
+        "files": [str(path) for path in model.files],
+        "units": model.units.name,
+        "nodes": len(model.points),
+        "shell_elements": len(model.corners),
+        "triangles": triangles,
+        "quads": len(model.corners) - triangles,
+        "quadratic": 0 if model.midsides is None else int(np.count_nonzero((model.midsides >= 0).any(axis=1))),
+        "set_aside": {kind: int(count) for kind, count in model.set_aside.items()},
+        "theory": {Theory(k).name.lower(): int(count) for k, count in enumerate(np.bincount(theory)) if count},
+        "size": (np.ptp(model.points, axis=0) / length).tolist(),
+        "thickness_range": [float(known.min()), float(known.max())] if len(known) else None,
+        "instances": list(model.instances),
+        "sets": list(model.sets),
+        "load_cases": [case.name for case in model.load_cases],
+        "holes": _holes(model, holes, length),
+        "openings": [
+            {
+                "id": opening.id,
+                "kind": opening.kind,
+                "centre": [x / length for x in opening.centre],
+                "size": opening.size / length,
+                "edges": int(opening.edges),
+                "reason": opening.reason,
+            }
+            for opening in holes.openings
+        ],
+        "notes": list(model.notes),
+        "problems": [str(problem) for problem in problems],
+    }
+
+
+def _holes(model: ShellModel, holes: Holes, length: float) -> list[dict[str, Any]]:
+    def sized(value: float) -> float | None:
+        return float(value / length) if np.isfinite(value) else None
+
+    if not len(holes):
+        return []
+    edges, cells = holes.edges_per_turn, holes.first_cell
+    quadratic = np.zeros(len(holes), bool) if model.midsides is None else (model.midsides[cells] >= 0).any(axis=1)
+    coarse = np.round(edges) * np.where(quadratic, 2, 1) < ENOUGH_EDGES
+    instance = np.full(len(model.corners), None)
+    for name, members in model.instances.items():
+        instance[members] = name
+    return [
+        {
+            "id": holes.ids[k],
+            "kind": str(holes.kind[k]),
+            "centre": (holes.centre[k] / length).tolist(),
+            "normal": holes.normal[k].tolist(),
+            "radius": sized(holes.radius[k]),
+            "thickness": sized(holes.thickness[k]),
+            "crack_length": sized(holes.crack_length[k]),
+            "edges_per_turn": round(float(edges[k]), 1),
+            "coarse": bool(coarse[k]),
+            "instance": instance[cells[k]],
+            "flags": [flag.code for flag, raised in holes.flags.items() if raised[k]],
+        }
+        for k in range(len(holes))
+    ]
