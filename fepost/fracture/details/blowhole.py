@@ -1,0 +1,87 @@
+"""A blowhole in a longitudinal weld: one pore after Miki and others (1981), a whole weld after Yamada and Nagatsu."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.fracture.distributions import Distribution
+from fepost.fracture.geometries.penny import ENDS, PennyCrack
+from fepost.fracture.inputs import Inputs
+from fepost.fracture.stages import Detail, Draw, Growth, Stage
+
+PORES = Distribution("normal", 0.30, 1.36, 0.88, 0.26)
+"""The equivalent radii in Fukazawa's girders. The paper does not print the deviation: this one is assumed."""
+SPECIMEN: Inputs = {"law": "miki", "thickness": 14.0, "yield_stress": 529.0}
+GIRDER: Inputs = {"law": "yamada", "pores_per_metre": 8.0}
+LOWEST_STRESS = 20.0
+"""MPa, in Miki's tests."""
+
+
+def equivalent_radius(width: np.ndarray, height: np.ndarray) -> np.ndarray:
+    """Yamada and Nagatsu's Eq. 8: the penny crack that stands for a pore of this size across the stress, in mm."""
+    return 0.80 * width**0.057 * height**0.616 / 2
+
+
+def complete(given: Inputs) -> Inputs:
+    measured = {"pore_width", "pore_height"} & set(given)
+    if measured and (len(measured) == 1 or "initial" in given):
+        raise FepostError("The pore's size is unclear", "Give both --pore-width and --pore-height, or --initial alone")
+    inputs = (GIRDER if "weld_length" in given else SPECIMEN) | given
+    if not measured:
+        inputs.setdefault("initial", PORES)
+    if "weld_length" in given:
+        if not isinstance(inputs.get("initial"), Distribution):
+            raise FepostError(
+                "A weld's length matters through its largest pore, but the pore's size is given",
+                "Leave out one of the two, or give initial a distribution",
+            )
+        pores = max(inputs["pores_per_metre"] * inputs["weld_length"] / 1000, 1.0)
+        inputs["initial"] = replace(inputs["initial"], largest_of=pores)
+    return inputs
+
+
+def stages(draw: Draw) -> list[Stage]:
+    numbers = draw.numbers
+    if "pore_width" in numbers:
+        numbers["initial"] = equivalent_radius(draw["pore_width"], draw["pore_height"])
+    thickness = numbers.get("thickness", np.full_like(draw["initial"], SPECIMEN["thickness"]))
+    final = numbers.setdefault("final", ENDS * thickness)
+    crack = PennyCrack()
+    if "thickness" in numbers:
+        for name in ("initial", "final"):
+            draw.require_below(
+                name, draw["thickness"] / 2, "half the thickness", "Give a radius that fits in the plate"
+            )
+        crack = replace(crack, thickness=draw["thickness"])
+    draw.require_below("initial", final, "the final size", "Give a larger --final, or a smaller --initial")
+    if "yield_stress" in numbers:
+        ratio = numbers.setdefault("max_stress", draw["stress_range"] + LOWEST_STRESS) / draw["yield_stress"]
+        if np.any(ratio > 2):
+            raise FepostError("The highest stress is over twice the yield stress", "Check the stresses and --units")
+        crack = replace(crack, stress_over_yield=ratio)
+    return [Growth("penny crack", crack, draw["initial"], final)]
+
+
+def assumptions(inputs: Inputs) -> list[str]:
+    notes = ["The pore is a round crack in the middle of the thickness from the first cycle. Its size is its radius."]
+    if "weld_length" in inputs:
+        notes.append(f"The largest of the weld's {inputs['initial'].largest_of:.4g} pores governs.")
+    elif inputs.get("initial") is PORES:
+        notes.append("This is one pore of Yamada and Nagatsu's girder. For a weld's largest, give --weld-length.")
+    if "thickness" not in inputs:
+        notes.append("No --thickness was given, so no surface is near the crack.")
+    if "yield_stress" not in inputs:
+        notes.append(
+            "No --yield-stress was given, so the plastic zone is left out, and the highest stress is not used."
+        )
+    return notes
+
+
+BLOWHOLE = Detail(
+    "blowhole",
+    ("thickness", "yield_stress", "max_stress", "pore_width", "pore_height", "weld_length", "pores_per_metre"),
+    complete,
+    stages,
+    assumptions,
+)

@@ -1,0 +1,42 @@
+"""The toe of a non-load-carrying fillet weld: Yamada and Nagatsu (1988), section 3."""
+
+import math
+
+from fepost.fracture.distributions import Distribution
+from fepost.fracture.geometries.toe import SHAPE_ENDS, THICKNESS, ToeCrack
+from fepost.fracture.inputs import Inputs
+from fepost.fracture.stages import Detail, Draw, Growth, Stage
+
+DEFAULTS: Inputs = {
+    "law": "yamada",
+    "thickness": THICKNESS,
+    "initial": Distribution("lognormal", 0.075, 0.4, math.exp(-2.143), 0.35),
+    "flank_angle": Distribution("lognormal", 20, 65, math.exp(3.62), 0.29),
+    "toe_radius": Distribution("lognormal", 0, 3, math.exp(-1.10), 0.86),
+    "aspect_ratio": Distribution("lognormal", 0.14, 0.73, math.exp(-1.01), 0.40),
+}
+
+
+def stages(draw: Draw) -> list[Stage]:
+    final = draw.numbers.setdefault("final", SHAPE_ENDS * draw["thickness"])
+    for name in ("initial", "final"):
+        draw.require_below(name, draw["thickness"], "the thickness", "A crack cannot be deeper than the plate")
+    draw.require_below("initial", final, "the final size", "Give a larger --final, or a smaller --initial")
+    crack = ToeCrack(draw["flank_angle"], draw["toe_radius"], draw["aspect_ratio"], draw["thickness"])
+    return [Growth("toe crack", crack, draw["initial"], final)]
+
+
+def assumptions(inputs: Inputs) -> list[str]:
+    return [
+        "The plate is in tension, with a rib on each face as thick as itself and weld legs of 0.6 times that.",
+        "The crack is there from the first cycle. Its size is its depth; its shape goes over to a/b = 1/3.",
+    ]
+
+
+TOE = Detail(
+    "toe",
+    ("thickness", "flank_angle", "toe_radius", "aspect_ratio"),
+    lambda given: DEFAULTS | given,
+    stages,
+    assumptions,
+)

@@ -1,0 +1,1 @@
+"""Stress intensity solutions, one to a file. Each is a `fepost.fracture.growth.Geometry`."""

@@ -1,0 +1,45 @@
+"""Two through cracks, one on each side of a hole in a plate in tension. S is the gross stress."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from fepost.fracture.growth import Geometry
+from fepost.fracture.per_sample import Values
+
+FIT_ENDS = 1.4
+"""The length over radius past which Baptista and Nussbaumer's fit falls below the exact solution."""
+
+
+def two_crack_factor(nearness: np.ndarray) -> np.ndarray:
+    """Newman's fit to the exact factor in an infinite plate; `nearness` is radius / (radius + length)."""
+    return polyval(nearness, (1, 0.358, 1.425, -1.578, 2.156))
+
+
+def width_factor(radius: Values, length: np.ndarray, width: Values, depth_ratio: Values = 1.0) -> np.ndarray:
+    """Newman's secant correction, for cracks through `depth_ratio` of the thickness."""
+    crack = np.pi * (radius + length) / width * np.sqrt(depth_ratio)
+    return (np.cos(np.pi * radius / width) * np.cos(crack)) ** -0.5
+
+
+@dataclass(frozen=True, eq=False)
+class ThroughCrack(Geometry):
+    """The size is each crack's length from the hole's edge."""
+
+    radius: Values
+    width: Values = np.inf
+
+    def factor(self, size: np.ndarray) -> np.ndarray:
+        ratio = size / self.radius
+        fit = 0.65 / (0.08 + 0.5 * ratio) ** 0.58 + 0.61
+        infinite_plate = np.where(ratio > 1, np.maximum(fit, two_crack_factor(1 / (1 + ratio))), fit)
+        return infinite_plate * width_factor(self.radius, size, self.width)
+
+    def outside_range(self, initial: np.ndarray, final: np.ndarray) -> dict[str, np.ndarray]:
+        return {
+            f"The through crack grows past {FIT_ENDS} radii, out of the range of Baptista and Nussbaumer's fit; "
+            "Newman's solution for two cracks takes over there.": final > FIT_ENDS * self.radius,
+            "The hole takes more than half the width, or hole and cracks more than 90 %: outside the range of the "
+            "width correction.": (self.radius > self.width / 4) | (self.radius + final > 0.4501 * self.width),
+        }

@@ -1,0 +1,105 @@
+"""Paris's law with a threshold, and the units that its constants come in."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.fracture.per_sample import PerSample, Values
+from fepost.units import MM_MPA, Dimension, Units
+
+_NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?:[A-Za-z].*)?)")
+_ROOTED = re.compile(r"([a-z]+)\*?(?:sqrt\(?([a-z]+)\)?|([a-z]+)\^0\.5)")
+_NEWTONS = ("n/mm^1.5", "n/mm^3/2", "n/mm^(3/2)", "nmm^-1.5")
+
+
+@dataclass(frozen=True, eq=False)
+class ParisLaw(PerSample):
+    """da/dN = coefficient (dK^exponent - threshold^exponent), in mm/cycle with dK in MPa sqrt(mm)."""
+
+    coefficient: Values
+    exponent: float
+    threshold: Values = 0.0
+
+    @classmethod
+    def in_units(cls, coefficient: float, exponent: float, threshold: float, rate: str, intensity: str) -> "ParisLaw":
+        """The law as a paper prints it, with `rate` such as "mm/cycle" and `intensity` such as "MPa sqrt(m)"."""
+        unit = intensity_unit(intensity)
+        return cls(coefficient * rate_unit(rate) / unit**exponent, exponent, threshold * unit)
+
+
+def doubts(law: ParisLaw) -> list[str]:
+    """Warnings about constants that look as if they were typed in the wrong units."""
+    steel, intensity = LAWS["baptista"], 600.0
+    speed = law.coefficient * intensity**law.exponent / (steel.coefficient * intensity**steel.exponent)
+    found = {
+        "The coefficient makes cracks grow over 10 times faster or slower than in steel. Check its units; it may "
+        'carry its own, as in "9.69e-9 mm/cycle, MPa sqrt(m)".': np.abs(np.log10(speed)) > 1,
+        'The threshold is far below that of steel. If it is in other units, write them: "2.5 MPa sqrt(m)".': (
+            (law.threshold > 0) & (law.threshold < 15)
+        ),
+    }
+    return [text for text, applies in found.items() if np.any(applies)]
+
+
+def rate_unit(name: str) -> float:
+    """How many mm/cycle one of these is."""
+    return _unit(name.lower().replace(" ", "").removesuffix("/cycle"), "length", name)
+
+
+def intensity_unit(name: str) -> float:
+    """How many MPa sqrt(mm) one of these is."""
+    plain = name.lower().replace(" ", "").replace("√", "sqrt")
+    if plain in _NEWTONS:
+        return 1.0
+    match = _ROOTED.fullmatch(plain)
+    stress, length = (match[1], match[2] or match[3]) if match else ("?", "?")
+    return _unit(stress, "stress", name) * math.sqrt(_unit(length, "length", name))
+
+
+def unit_names(units: Units) -> tuple[str, str]:
+    """The units of the growth rate and of the stress intensity that go with a system."""
+    return f"{units.length}/cycle", f"{units.stress} sqrt({units.length})"
+
+
+def parse_threshold(value: object, units: Units) -> float:
+    """A typed stress intensity, such as 63 or "2.5 MPa sqrt(m)"."""
+    number, unit = _split(value, "threshold")
+    return number * intensity_unit(unit or unit_names(units)[1])
+
+
+def parse_coefficient(value: object, units: Units, exponent: float) -> float:
+    """A typed coefficient, such as 2e-13 or "9.69e-9 mm/cycle, MPa sqrt(m)"."""
+    number, unit = _split(value, "coefficient")
+    rate, _, intensity = (unit or ",".join(unit_names(units))).partition(",")
+    if not intensity.strip():
+        raise FepostError(f"coefficient is {value!r}", 'Give both units, as in "9.69e-9 mm/cycle, MPa sqrt(m)"')
+    return number * rate_unit(rate) / intensity_unit(intensity.strip()) ** exponent
+
+
+def _split(value: object, name: str) -> tuple[float, str]:
+    if not (match := _NUMBER.fullmatch(str(value).strip()[:100])):
+        raise FepostError(f"{name} is {value!r}, which is not a number", "Write it with a decimal point")
+    return float(match[1]), match[2]
+
+
+def _unit(symbol: str, dimension: Dimension, name: str) -> float:
+    try:
+        if symbol.isalpha():
+            return MM_MPA.parse("1" + symbol, dimension, name)
+    except FepostError:
+        pass
+    raise FepostError(
+        f"Unknown unit {name!r}",
+        'Write a stress intensity as "MPa sqrt(m)", "N/mm^1.5" or "ksi sqrt(in)", and a growth rate as "mm/cycle"',
+    )
+
+
+LAWS = {
+    "baptista": ParisLaw.in_units(2e-13, 3.0, 0.0, "mm/cycle", "N/mm^1.5"),
+    "yamada": ParisLaw.in_units(9.69e-9, 2.9, 2.5, "mm/cycle", "MPa sqrt(m)"),
+    "miki": ParisLaw.in_units(1.73e-13, 3.0, 78.4, "mm/cycle", "N/mm^1.5"),
+}
+"""Baptista and Nussbaumer's constants are characteristic values; the others are means for weld metal."""

@@ -1,0 +1,108 @@
+"""A detail with its inputs: one life at the medians, or many drawn at random."""
+
+import zlib
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.fatigue.records import read_spectrum
+from fepost.fracture.distributions import Distribution
+from fepost.fracture.inputs import LAW_INPUTS, Inputs, read_inputs
+from fepost.fracture.law import ParisLaw
+from fepost.fracture.quantities import QUANTITIES
+from fepost.fracture.spectrum import CONSTANT_AMPLITUDE, Block, Spectrum
+from fepost.fracture.stages import Detail, Draw, Stage
+from fepost.progress import Progress, silent
+from fepost.settings import Settings
+
+CHUNK = 2048
+"""Samples in memory at a time."""
+DEFAULT_SAMPLES = 10_000
+_COMMON = ("stress_range", "initial", "final", *LAW_INPUTS, "samples", "seed", "sensitivity", "by_cycles")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Some samples, ready to be grown."""
+
+    draw: Draw
+    stages: list[Stage]
+    law: ParisLaw
+    spectrum: Spectrum
+
+    def cycles(self) -> np.ndarray:
+        """(samples,), infinite for a run-out."""
+        return np.sum([stage.cycles(self.law, self.spectrum) for stage in self.stages], axis=0)
+
+    def outside_range(self) -> Counter[str]:
+        """How many samples each warning applies to."""
+        return +Counter(
+            {text: int(np.sum(hit)) for stage in self.stages for text, hit in stage.outside_range().items()}
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    detail: Detail
+    inputs: Inputs
+    given: set[str]
+    """The inputs that are no defaults."""
+    settings: Settings
+    levels: np.ndarray | None = None
+    """A spectrum (levels, 2): factors on the stress range, and their counts."""
+
+    @classmethod
+    def read(cls, detail: Detail, settings: Settings, **options: Any) -> "Problem":
+        """From the settings, and from options as users type them; None is not given."""
+        inputs, given = read_inputs(detail.name, (*_COMMON, *detail.inputs), detail.complete, settings, options)
+        if "stress_range" not in inputs:
+            raise FepostError("No stress range was given", "Give --stress-range")
+        if "by_cycles" in inputs or inputs.get("sensitivity"):
+            inputs.setdefault("samples", DEFAULT_SAMPLES)
+        inputs.setdefault("seed", 0)
+        return cls(detail, inputs, given, settings, read_spectrum(settings.spectrum) if settings.spectrum else None)
+
+    @property
+    def distributions(self) -> dict[str, Distribution]:
+        return {name: value for name, value in self.inputs.items() if isinstance(value, Distribution)}
+
+    def at_medians(self) -> Run:
+        return self._run(1, {}, 1.0)
+
+    def simulate(
+        self, samples: int, varied: Collection[str] | None = None, scale: float = 1.0, progress: Progress = silent
+    ) -> tuple[np.ndarray, Counter[str]]:
+        """The lives of random samples, and how many of them each warning applies to.
+
+        Only the inputs in `varied` scatter, if it is given; `scale` multiplies the stresses. Each input has a random
+        stream of its own, so its draws stay the same whatever else changes.
+        """
+        names = self.distributions if varied is None else varied
+        streams = {name: np.random.default_rng([self.inputs["seed"], zlib.crc32(name.encode())]) for name in names}
+        lives, warnings = np.empty(samples), Counter[str]()
+        for start in range(0, samples, CHUNK):
+            progress("Growing cracks", start, samples)
+            count = min(CHUNK, samples - start)
+            run = self._run(count, {name: stream.random(count) for name, stream in streams.items()}, scale)
+            lives[start : start + count] = run.cycles()
+            warnings += run.outside_range()
+        return lives, warnings
+
+    def _run(self, count: int, shares: Mapping[str, np.ndarray], scale: float) -> Run:
+        numbers = {}
+        for name in filter(self.inputs.__contains__, QUANTITIES):
+            value = self.inputs[name]
+            if isinstance(value, Distribution):
+                value = value.quantile(shares[name]) if name in shares else value.median
+            numbers[name] = np.full(count, value * (scale if name in ("stress_range", "max_stress") else 1.0))
+        block = CONSTANT_AMPLITUDE
+        if self.levels is not None:
+            block = Block.of(*self.levels.T)
+            numbers["stress_range"] *= self.levels[:, 0].max()
+        draw = Draw(numbers, self.inputs, self.settings.units)
+        law = ParisLaw(numbers["coefficient"], self.inputs["exponent"], numbers["threshold"])
+        return Run(draw, self.detail.stages(draw), law, Spectrum(numbers["stress_range"], (block,)))

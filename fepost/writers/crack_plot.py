@@ -1,0 +1,139 @@
+"""Pictures of crack growth: one crack's curve, or the S-N scatter band with its histograms."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fepost.atomic import write_file
+from fepost.errors import FepostError
+from fepost.fracture.outcome import Outcome
+from fepost.fracture.scatter import LOWER_BOUND
+from fepost.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FORMATS = (".png", ".svg", ".pdf")
+BAND_SAMPLES = 1000
+"""At each stress range but the stated one."""
+SCALES = 2 ** (np.arange(-16, 9) / 8)
+"""The band's stress ranges, over the stated one."""
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#555555"
+
+
+def check_plot(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise FepostError("Is no kind of picture that fepost draws", "End the name in " + ", ".join(FORMATS), path=path)
+
+
+def write_plot(outcome: Outcome, path: Path, progress: Progress = silent) -> Path:
+    check_plot(path)
+    figure, settings = draw(outcome, progress), outcome.problem.settings
+    inputs = [source for source in (settings.config, settings.spectrum) if source]
+    return write_file(path, lambda draft: figure.savefig(draft, dpi=150), inputs)
+
+
+def draw(outcome: Outcome, progress: Progress = silent) -> "Figure":
+    from matplotlib.figure import Figure
+
+    summary, units = outcome.summary, outcome.problem.settings.units
+    figure = Figure(figsize=(7, 4.5) if outcome.lives is None else (11, 4.8), layout="constrained")
+    largest = "" if outcome.problem.levels is None else "largest "
+    stress = f"{largest}stress range {summary['inputs']['stress_range']:.4g} {units.stress}"
+    figure.suptitle(f"Crack growth at a {summary['detail'].replace('toe', 'weld toe')}, {stress}")
+    if outcome.lives is None:
+        _curve(figure.subplots(), summary, units.length)
+    else:
+        band, histogram = figure.subplots(1, 2, width_ratios=(3, 2))
+        _band(band, outcome, outcome.lives, progress)
+        band.set_ylabel(f"{(largest + 'stress range').capitalize()}, {units.stress}")
+        _histogram(histogram, outcome.lives, summary)
+    for axes in figure.axes:
+        axes.grid(alpha=0.25)
+        axes.set_xlabel("Cycles")
+    return figure
+
+
+def _curve(axes: "Axes", summary: dict[str, Any], unit: str) -> None:
+    growth = [stage for stage in summary["stages"] if "curve" in stage]
+    for stage, colour in zip(growth, (BLUE, ORANGE), strict=False):
+        axes.plot(stage["curve"]["cycles"], stage["curve"]["size"], color=colour, linewidth=2, label=stage["name"])
+    if (first := summary["stages"][0]) is not growth[0] and not first["runout"]:
+        axes.axvspan(0, first["cycles"], color=GREY, alpha=0.15, linewidth=0, label=first["name"])
+    if summary["runout"]:
+        reached = [size for stage in growth for size in stage["curve"]["size"]]
+        title = f"Run-out: the crack stops near {reached[-1]:.3g} {unit}" if reached else "Run-out: no crack starts"
+        axes.axhline(reached[-1] if reached else growth[0]["initial"], color=GREY, linestyle="--")
+    else:
+        title = f"{summary['cycles']:,.0f} cycles to {growth[-1]['final']:.4g} {unit}"
+    axes.set(title=title, ylabel=f"Crack size, {unit}", ylim=(0, 1.05 * growth[-1]["final"]))
+    axes.set_xlim(left=0)
+    axes.legend(loc="upper left")
+
+
+def _band(axes: "Axes", outcome: Outcome, lives: np.ndarray, progress: Progress) -> None:
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+    by_stress, stated = {}, outcome.summary["inputs"]["stress_range"]
+    for done, scale in enumerate(SCALES):
+        progress("Drawing the scatter band", done, len(SCALES))
+        try:
+            sample = lives if scale == 1 else outcome.problem.simulate(min(len(lives), BAND_SAMPLES), scale=scale)[0]
+        except FepostError:
+            break  # The stated stress was possible, so this one is beyond what the steel can bear.
+        by_stress[stated * scale] = sample
+    stresses = np.array(list(by_stress))
+    shares = (LOWER_BOUND, 0.5, 1 - LOWER_BOUND)
+    low, median, high = np.array([np.quantile(x, shares, method="inverted_cdf") for x in by_stress.values()]).T
+    shown = np.concatenate([low, median, high])
+    shown = shown[np.isfinite(shown)]
+    left, right = (shown.min() / 2, shown.max() * 4) if len(shown) else (1e5, 1e8)
+    # A run-out lies just beyond the picture.
+    low, median, high = (np.minimum(curve, right * 1.1) for curve in (low, median, high))
+    axes.fill_betweenx(stresses, low, high, color=BLUE, alpha=0.15, linewidth=0, label="2.5 to 97.5 % failed")
+    axes.plot(median, stresses, color=BLUE, label="median")
+    axes.plot(low, stresses, color=ORANGE, label="lower bound")
+    for stress, sample in list(by_stress.items())[::4]:
+        if len(failed := sample[np.isfinite(sample)]):
+            counts, edges = _bins(failed)
+            height = 1.28 ** (counts / counts.max() * len(failed) / len(sample))
+            axes.stairs(stress * height, edges, baseline=stress, fill=True, color=GREY, alpha=0.5)
+        if 0 < len(failed) < len(sample):
+            label = f"{100 * np.isinf(sample).mean():.3g} % run out "
+            axes.text(right, stress, label, horizontalalignment="right", fontsize="small", color=GREY)
+    lowest = stresses[max(int(np.argmax(low < right)) - 2, 0)]
+    axes.axhline(stated, color=GREY, linestyle=":", linewidth=1)
+    axes.set(xscale="log", yscale="log", xlim=(left, right), ylim=(min(lowest, stated / 1.1), stresses[-1] * 1.32))
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.set_title("S-N scatter band, with histograms of the lives")
+    axes.legend(loc="upper right")
+
+
+def _histogram(axes: "Axes", lives: np.ndarray, summary: dict[str, Any]) -> None:
+    from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
+
+    axes.set(title=f"{len(lives):,} samples, {100 * summary['runout_share']:.3g} % run out", ylabel="Samples")
+    if not len(failed := lives[np.isfinite(lives)]):
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "No sample fails", horizontalalignment="center", transform=axes.transAxes)
+        return
+    axes.stairs(*_bins(failed), fill=True, color=BLUE, alpha=0.5)
+    axes.axvline(10 ** summary["log_mean"], color=BLUE, label=f"mean of log N, {summary['log_mean']:.2f}")
+    if not summary["lower_bound_runout"]:
+        axes.axvline(summary["lower_bound"], color=ORANGE, label=f"lower bound, {summary['lower_bound']:,.0f}")
+    axes.set_xscale("log")
+    axes.xaxis.set_major_locator(
+        LogLocator(subs=(1, 2, 5) if failed.max() > 6 * failed.min() else (1, 1.5, 2, 3, 5, 7))
+    )
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.margins(y=0.22)
+    axes.legend(loc="upper right")
+
+
+def _bins(lives: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.histogram(lives, np.geomspace(lives.min() / 1.01, lives.max() * 1.01, 31 if len(lives) < 5000 else 61))
