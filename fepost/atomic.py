@@ -38,7 +38,7 @@ def write_file(path: str | Path, write: Callable[[Path], object], inputs: Iterab
         with _workspace(target.parent / f".{target.name[:50]}{_WORK}") as work:
             draft = work / "new" / path.name
             write(draft)
-            _flush(draft)
+            flush(draft)
             os.replace(draft, target)
     return path
 
@@ -52,7 +52,7 @@ def write_files(folder: Path, write: Callable[[Path], object], earlier: Callable
         write(work / "new")
         drafts = sorted((work / "new").iterdir())
         for draft in drafts:
-            _flush(draft)
+            flush(draft)
         _commit(work, sorted({*earlier(), *(draft.name for draft in drafts)}))
 
 
@@ -71,6 +71,12 @@ def check_target(path: Path, inputs: Iterable[str | Path]) -> None:
         raise FepostError("Is a folder or a device, where a file is to be written", "Choose another --out", path=path)
     if any(os.path.exists(source) and path.samefile(source) for source in inputs):
         raise FepostError("Is an input, and would be overwritten", "Choose another --out", path=path)
+
+
+def flush(path: Path) -> None:
+    """Wait until a file is on the disk: a network file system reports only now that it is full."""
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
 
 
 @contextmanager
@@ -99,12 +105,6 @@ def _workspace(work: Path) -> Iterator[Path]:
             except KeyboardInterrupt:
                 _settle(work)
                 raise
-
-
-def _flush(path: Path) -> None:
-    """Network file systems report a full disk only now, and after a power cut a rename can outlive its data."""
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())
 
 
 def _commit(work: Path, names: list[str]) -> None:

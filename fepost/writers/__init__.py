@@ -1,5 +1,6 @@
 """A result as files for people and programs."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,9 @@ def write(result: Screening, folder: str | Path, progress: Progress = silent) ->
     folder, inputs, report = Path(folder), input_files(result), result.settings.report
     check_folder(folder, inputs, report=report)
     atomic.write_files(
-        folder, lambda drafts: _write_all(result, drafts, progress), lambda: earlier_files(folder, inputs, result_files(report))
+        folder,
+        lambda drafts: _write_all(result, drafts, progress),
+        lambda: earlier_files(folder, inputs, result_files(report)),
     )
     return folder
 
@@ -34,23 +37,29 @@ def write(result: Screening, folder: str | Path, progress: Progress = silent) ->
 def _write_all(result: Screening, folder: Path, progress: Progress) -> None:
     from fepost.writers import hdf5, maps
 
-    steps = {
-        "utilisation.vtu": maps.write_mesh,
-        "edges.vtp": maps.write_edges,
-        "markers.vtp": maps.write_markers,
-        "edge_stress.h5": hdf5.write_edge_stress,
-        "holes.csv": _write_csv,
-        VIEW: _write_view,
-        "holes.json": lambda result, path: _write_json(result, block.result(), path),
-    }
-    if result.settings.report:
-        steps[REPORT] = lambda result, path: _write_report(result, block.result(), path)
-    with ThreadPoolExecutor(1) as pool:
-        # Hashing the inputs needs no interpreter lock, so it runs beside the writing.
+    def write_large(step: Callable[[Screening, Path], None], name: str) -> None:
+        step(result, folder / name)
+        atomic.flush(folder / name)
+
+    # Hashing, compressing and waiting for the disk need no interpreter lock, so they run beside the tables.
+    with ThreadPoolExecutor(3) as pool:
+        progress("Writing tables", 0, 0)
         block = pool.submit(settings_block, result)
-        for done, (name, step) in enumerate(steps.items()):
-            progress(f"Writing {name}", done, len(steps))
-            step(result, folder / name)
+        large = [
+            pool.submit(write_large, maps.write_mesh, "utilisation.vtu"),
+            pool.submit(write_large, maps.write_edges, "edges.vtp"),
+        ]
+        write_large(hdf5.write_edge_stress, "edge_stress.h5")
+        maps.write_markers(result, folder / "markers.vtp")
+        _write_csv(result, folder / "holes.csv")
+        _write_json(result, block.result(), folder / "holes.json")
+        _write_view(folder / VIEW)
+        if result.settings.report:
+            progress("Writing the report", 0, 0)
+            _write_report(result, block.result(), folder / REPORT)
+        progress("Writing maps", 0, 0)
+        for task in large:
+            task.result()
 
 
 def _write_json(result: Screening, block: dict[str, Any], path: Path) -> None:
@@ -68,7 +77,7 @@ def _write_csv(result: Screening, path: Path) -> None:
     tables.write_csv(path, result.rows, [*result.columns, "flags"], vectors)
 
 
-def _write_view(result: Screening, path: Path) -> None:
+def _write_view(path: Path) -> None:
     from fepost.viewing.script import view_script
 
     path.write_text(f"# Written by fepost {__version__}\n{view_script()}", encoding="utf-8")

@@ -17,13 +17,11 @@ def write_edge_stress(result: Screening, path: Path) -> None:
     edge, holes, units, order = result.edge, result.holes, result.settings.units, result.order
     length, stress = units.factor("length"), units.factor("stress")
     numbers = {
-        "hole_id": (order.astype(np.int32) + 1, ""),
         "centre": (holes.centre[order] / length, units.length),
         "radius": (holes.radius[order] / length, units.length),
         "normal": (holes.normal[order], ""),
         "axis": (holes.axis[order], ""),
-        "angle": (np.degrees(edge.angle[order]) % 360, "degrees"),
-        "position": (edge.position[order] / length, units.length),
+        "angle": ((np.degrees(edge.angle[order]) % 360).astype(np.float32), "degrees"),
         "membrane": (edge.membrane[order] / stress, units.stress),
         "bending": (edge.bending[order] / stress, units.stress),
     }

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from fepost.result import FAIL, MARGINAL, NOT_ASSESSED, PASS, Column, Screening
-from fepost.version import __version__
 from fepost.writers import vtk
-from fepost.writers.rings import ring_owner
+from fepost.writers.rings import hole_numbers, ring_owner
 
 SCHEMA = 1
 
@@ -25,7 +24,7 @@ def write_mesh(result: Screening, path: Path) -> None:
     worst_first = result.order[np.argsort(-_verdict_codes(result)[result.order], kind="stable")]
     vtk.add_arrays(grid.GetCellData(), _painted(result, ring_owner(result.model, result.holes, worst_first)))
     grid.GetCellData().SetActiveScalars(result.measure)
-    _save(result, grid, path)
+    _save(grid, path)
 
 
 def write_edges(result: Screening, path: Path) -> None:
@@ -43,7 +42,7 @@ def write_edges(result: Screening, path: Path) -> None:
     vtk.add_arrays(poly.GetPointData(), along | _identity(result, arcs.hole[arc]))
     vtk.add_arrays(poly.GetCellData(), _painted(result, arcs.hole[drawn]))
     poly.GetPointData().SetActiveScalars(result.measure)
-    _save(result, poly, path)
+    _save(poly, path)
 
 
 def write_markers(result: Screening, path: Path) -> None:
@@ -54,7 +53,7 @@ def write_markers(result: Screening, path: Path) -> None:
     poly = vtk.vertices(_shown(result, Column(result.holes.centre[order], "length")))
     vtk.add_arrays(poly.GetPointData(), arrays | _identity(result, order))
     poly.GetPointData().SetActiveScalars(result.measure)
-    _save(result, poly, path)
+    _save(poly, path)
 
 
 def _verdict_codes(result: Screening) -> np.ndarray:
@@ -63,7 +62,7 @@ def _verdict_codes(result: Screening) -> np.ndarray:
 
 def _identity(result: Screening, hole: np.ndarray) -> dict[str, np.ndarray]:
     """Number and verdict for an array of hole indices, in which -1 is no hole."""
-    numbers = np.append(np.arange(len(result.holes)) + 1, -1).astype(np.int32)
+    numbers = np.append(hole_numbers(result.holes), np.int32(-1))
     return {"hole_id": numbers[hole], "verdict_code": np.append(_verdict_codes(result), np.int16(0))[hole]}
 
 
@@ -77,16 +76,14 @@ def _shown(result: Screening, column: Column) -> np.ndarray:
     values = column.values
     if values.dtype == object:
         items = values.tolist()
-        if any(isinstance(item, int | float | np.number) for item in items):
+        if any(issubclass(kind, int | float | np.number) for kind in set(map(type, items))):
             values = np.array([np.nan if item in (None, "") else item for item in items], float)
         else:
             values = np.array(["" if item is None else item for item in items], str)
     return values / result.settings.units.factor(column.dimension) if values.dtype.kind == "f" else values
 
 
-def _save(result: Screening, dataset: Any, path: Path) -> None:
-    about = {"fepost_schema": SCHEMA, "fepost_version": __version__, "units": result.settings.units.name}
-    vtk.add_arrays(
-        dataset.GetFieldData(), {key: [value] for key, value in (about | {"measure": result.measure}).items()}
-    )
+def _save(dataset: Any, path: Path) -> None:
+    # Numbers only, since meshio refuses a file with text in it.
+    vtk.add_arrays(dataset.GetFieldData(), {"fepost_schema": [SCHEMA]})
     vtk.save(dataset, path)

@@ -68,8 +68,9 @@ def describe_file(path: Path) -> dict[str, Any]:
 
 
 def options(settings: Settings) -> dict[str, Any]:
-    """The options that have a value, as a settings file would give them. Where the result goes is none of them."""
-    return {key: value for key, value in plain(settings, settings.units).items() if key != "out"}
+    """The options that have a value, by their names in a settings file. Where the result goes is none of them."""
+    left_out = ("out",) if settings.crack else ("out", "config_units")
+    return {key: value for key, value in plain(settings, settings.units).items() if key not in left_out}
 
 
 def plain(value: Any, units: Units) -> Any:

@@ -1,4 +1,4 @@
-"""Which cells are coloured for each hole."""
+"""Which cells are coloured for each hole, and the number that they carry."""
 
 import numpy as np
 
@@ -7,6 +7,12 @@ from fepost.model import ShellModel
 
 REACH = 1.5
 """A ring takes the cells whose centres lie within this many radii, so that it shows however fine the mesh is."""
+
+
+def hole_numbers(holes: Holes) -> np.ndarray:
+    """The number in each hole's id, 12 for H12, since text on a million cells would be slow and cannot be coloured."""
+    digits = [name.removeprefix("H") for name in holes.ids]
+    return np.array(digits if all(map(str.isdecimal, digits)) else range(1, len(holes) + 1), np.int32)
 
 
 def ring_owner(model: ShellModel, holes: Holes, worst_first: np.ndarray) -> np.ndarray:

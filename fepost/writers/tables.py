@@ -34,7 +34,7 @@ def write_csv(path: Path, rows: Sequence[Row], keys: Sequence[str], vectors: Seq
         if key in vectors:
             columns |= {f"{key}_{axis}": [value and value[k] for value in values] for k, axis in enumerate("xyz")}
         else:
-            columns[key] = [value if type(value) is float else _cell(value) for value in values]
+            columns[key] = [value if value is None or type(value) is float else _cell(value) for value in values]
     # Excel needs the byte-order mark to read UTF-8, but it trips plain readers, so ASCII files go without.
     in_ascii = all(cell.isascii() for column in columns.values() for cell in column if type(cell) is str)
     with path.open("w", encoding="ascii" if in_ascii else "utf-8-sig", errors="replace", newline="") as file:

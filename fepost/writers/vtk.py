@@ -14,6 +14,9 @@ from vtkmodules.util.numpy_support import numpy_to_vtk
 
 from fepost.model import ShellModel
 
+_LARGE_KIB = 8 * 1024
+"""Above this zlib, which every program reads, takes too long. LZ4 is several times quicker."""
+
 _TYPE_BY_NODE_COUNT = np.zeros(9, np.uint8)
 _TYPE_BY_NODE_COUNT[[3, 4, 6, 8]] = (
     data.VTK_TRIANGLE,
@@ -73,8 +76,10 @@ def save(dataset: data.vtkDataSet, path: Path) -> None:
     writer.SetInputData(dataset)
     writer.SetFileName(os.fsencode(path))
     writer.SetHeaderTypeToUInt64()
-    writer.SetCompressorTypeToNone()
-    writer.EncodeAppendedDataOff()
+    # Appended data would be quicker, but the ParaView of some Linux distributions cannot parse it.
+    writer.SetDataModeToBinary()
+    if dataset.GetActualMemorySize() > _LARGE_KIB:
+        writer.SetCompressorTypeToLZ4()
     for source in (writer, writer.GetExecutive()):
         source.AddObserver("ErrorEvent", lambda *_: None)
     if not writer.Write() or writer.GetErrorCode() or not _is_closed(path):
