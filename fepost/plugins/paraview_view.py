@@ -11,11 +11,11 @@ from typing import Any
 
 from fepost.viewing.overlay import Overlay, aim
 from fepost.viewing.panels import SIZE, Panel, panels_for
-from fepost.viewing.scale import INK, PAPER, STRUCTURE, paraview_colour_map, rgb
+from fepost.viewing.scale import INK, MESH_LINES, PAPER, STRUCTURE, paraview_colour_map, rgb
 from fepost.viewing.scene import RING_ARRAY, Scene, read_scene, surface_of
 
 
-def show(folder: Path, hole: str = "", screenshot: str = "") -> None:
+def show(folder: Path, hole: str | None = None, screenshot: str | None = None) -> None:
     from paraview import servermanager, simple
 
     scene = read_scene(folder)
@@ -41,6 +41,8 @@ def show(folder: Path, hole: str = "", screenshot: str = "") -> None:
     simple.SetActiveSource(parts.get("Markers", mesh))
     if screenshot:
         simple.SaveScreenshot(screenshot, layout, SeparatorWidth=0)
+    else:
+        simple.RenderAllViews()
 
 
 def _parts(mesh: Any, folder: Path, scene: Scene) -> dict[str, Any]:
@@ -55,7 +57,7 @@ def _parts(mesh: Any, folder: Path, scene: Scene) -> dict[str, Any]:
     skin = simple.ExtractSurface(registrationName="Surface", Input=mesh)
     parts = {
         "Structure": cells("Structure", -1, -1),
-        "Outline": simple.FeatureEdges(registrationName="Outline", Input=skin, NonManifoldEdges=1),
+        "Outline": simple.FeatureEdges(registrationName="Outline", Input=skin, NonManifoldEdges=1, FeatureEdges=0),
     }
     if scene.spots:
         parts["Rings"] = cells("Rings", 0, 2**31)
@@ -71,32 +73,33 @@ def _fill(view: Any, panel: Panel, parts: dict[str, Any]) -> None:
 
     view.UseColorPaletteForBackground, view.Background = 0, rgb(PAPER)
     view.OrientationAxesVisibility = 0
+    view.KeyLightWarmth = view.FillLightWarmth = 0.5
+    view.KeyLightAzimuth, view.KeyLightElevation = -35, 35
     displays = {name: simple.Show(part, view) for name, part in parts.items()}
     for name, display in displays.items():
         if name in ("Structure", "Outline"):
             display.ColorArrayName = ["POINTS", ""]
             display.AmbientColor = display.DiffuseColor = rgb(STRUCTURE if name == "Structure" else INK)
-            display.Ambient, display.Diffuse = 0.6, 0.45
+            display.Ambient, display.Diffuse = 0.6, 0.55
         else:
             display.ColorArrayName = ["CELLS" if name == "Rings" else "POINTS", panel.scene.measure]
             display.LookupTable = paraview_colour_map(panel.scene.measure)
             # Unlit, so that the colours are those of the key.
             display.Ambient, display.Diffuse = 1, 0
-    displays["Outline"].Opacity = 0.45
+    displays["Outline"].LineWidth = 2.5 if panel.chosen else 1.5
     if panel.scene.spots:
-        displays["Edges"].LineWidth = 7 if panel.chosen else 1.5
+        displays["Edges"].LineWidth, displays["Edges"].RenderLinesAsTubes = (9, 1) if panel.chosen else (1.5, 0)
         if panel.chosen:
-            displays["Rings"].Representation, displays["Rings"].EdgeColor = "Surface With Edges", rgb(PAPER)
-            displays["Structure"].Representation, displays["Structure"].EdgeColor = "Surface With Edges", [0.68] * 3
+            for name in ("Rings", "Structure"):
+                displays[name].Representation, displays[name].EdgeColor = "Surface With Edges", rgb(MESH_LINES)
 
     simple.Render(view)  # The first frame resets the camera.
     client = view.GetClientSideObject()
-    aim(client.GetRenderer(), panel.camera, *view.ViewSize)
+    aim(client.GetRenderer(), panel.camera)
     view.CameraParallelProjection, view.CenterOfRotation = 1, list(panel.camera.focus)
     view.SynchronizeCameraProperties()
     switch = displays.get("Markers", displays["Structure"])
     Overlay(client.GetNonCompositedRenderer(), panel, lambda: bool(switch.Visibility))
-    simple.Render(view)
 
 
 if __name__ in ("__main__", "__vtkconsole__"):

@@ -1,15 +1,16 @@
 """What is drawn over a model: markers, labels, the headline and the key.
 
-They keep their size on the screen and lie on top of the structure, so no hole is too small to see or hidden by a flange.
+They keep their size and lie on top of the structure, so that no hole is too small to see or hidden by a flange.
 """
 
 import math
-from typing import Callable, Optional  # noqa: UP035
+from collections.abc import Callable
 
 import numpy as np
 
-from fepost.viewing.drawing import Disc, Drawing, Quad, Text, box, ring, stroke, text_width
-from fepost.viewing.scale import BANDS, INK, NOT_ASSESSED_COLOUR, PAPER, STEP, VERDICT_COLOURS, colour_of, ratio_text
+from fepost.viewing.drawing import Disc, Drawing, Quad, Text, box, stroke, text_width
+from fepost.viewing.labels import Labels
+from fepost.viewing.scale import BANDS, INK, NOT_ASSESSED_COLOUR, PAPER, STEP, VERDICT_COLOURS, colour_of
 from fepost.viewing.scene import Scene, Spot, headline, small_print
 
 HEADLINE_HEIGHT, KEY_HEIGHT = 78, 64
@@ -19,7 +20,7 @@ _LAYERS = ("pass", "marginal", "fail", "not assessed")
 _GREY = "#59616b"
 
 
-def draw_holes(drawing: Drawing, scene: Scene, project: Callable, area: tuple, chosen: Optional[Spot] = None) -> None:  # noqa: UP045
+def draw_holes(drawing: Drawing, scene: Scene, project: Callable, area: tuple, chosen: Spot | None = None) -> None:
     """Mark the holes that `project` puts inside `area` (left, top, right, bottom), and label the worst and `chosen`."""
 
     def inside(centres: list) -> dict[int, complex]:
@@ -42,24 +43,17 @@ def draw_holes(drawing: Drawing, scene: Scene, project: Callable, area: tuple, c
         for i in reversed(members):
             drawing.shapes.extend(_symbol(verdict, places[i], size, colour_of(spots[i].value)))
 
-    marked = np.array(list(places.values()))
-    weights = np.where([spots[i].verdict == "pass" for i in places], 1.0, 3.0) / max(len(places) / 20, 1)
-    weights[np.isin(list(places), labelled)] = 100
-    taken: list[np.ndarray] = []
-    labels = Drawing([], drawing.texts)
+    labels = Labels(area, np.array([places[i] for i in labelled]), np.array(list(places.values())))
     for i in labelled:
-        first = spots[i] is chosen or (chosen is None and i == 0)
-        text, size = _label_text(spots[i], first and chosen is None and len(spots) > 1), 19 if first else 14
-        half = complex(text_width(text, size) / 2 + 8, 0.85 * size)
-        middle = _free_place(places[i], half, area, taken, marked, weights)
-        drawing.shapes.extend(stroke(places[i], middle, width, colour) for width, colour in ((5, PAPER), (2, INK)))
-        _label(labels, spots[i].verdict, text, size, middle, half)
-        if first and chosen is None:
-            drawing.shapes.extend(ring(places[i], 19, 31, PAPER) + ring(places[i], 22.5, 27.5, INK))
+        worst = chosen is None and i == 0 and len(spots) > 1 and spots[i].verdict != "not assessed"
+        clear = _radius_on_screen(chosen, project) if chosen else 0.0
+        labels.add(spots[i], places[i], clear, large=i == labelled[0], worst=worst)
+    drawing.shapes.extend(labels.leaders.shapes)
     for i in reversed(labelled):
         drawing.shapes.append(Disc(places[i].real, places[i].imag, 12, PAPER))
         drawing.shapes.extend(_symbol(spots[i].verdict, places[i], 8, colour_of(spots[i].value)))
-    drawing.shapes.extend(labels.shapes)
+    drawing.shapes.extend(labels.boxes.shapes)
+    drawing.texts.extend(labels.boxes.texts)
 
 
 def draw_headline(drawing: Drawing, scene: Scene, width: float) -> None:
@@ -98,7 +92,7 @@ def _marker_size(count: int, largest: float) -> float:
     return min(largest, max(150 / math.sqrt(count or 1), 2.5))
 
 
-def _symbol(kind: str, at: complex, size: float, colour: str) -> "list[Disc | Quad]":
+def _symbol(kind: str, at: complex, size: float, colour: str) -> list[Disc | Quad]:
     """A marker. Each kind has a shape of its own, for print without colour."""
     x, y, rim = at.real, at.imag, size + (1.5 if size > 4 else 0.6)
     if kind == "marginal":
@@ -114,34 +108,6 @@ def _symbol(kind: str, at: complex, size: float, colour: str) -> "list[Disc | Qu
     return [Disc(x, y, rim, INK if kind == "fail" else _GREY), Disc(x, y, size, colour)]
 
 
-def _label_text(spot: Spot, worst: bool) -> str:
-    if math.isnan(spot.value):
-        return f"{spot.id} not assessed"
-    return f"{'Worst: ' if worst else ''}{spot.id} {spot.verdict} {ratio_text(spot.value)}"
-
-
-def _label(drawing: Drawing, verdict: str, text: str, size: int, middle: complex, half: complex) -> None:
-    fill = PAPER if verdict == "pass" else VERDICT_COLOURS[verdict]
-    for rim, colour in ((4, PAPER), (1.5, INK), (0, fill)):
-        low, high = middle - half - rim * (1 + 1j), middle + half + rim * (1 + 1j)
-        drawing.shapes.append(box(low.real, low.imag, high.real, high.imag, colour))
-    drawing.texts.append(Text(middle.real, middle.imag, text, size, PAPER if verdict == "fail" else INK, True, True))
-
-
-def _free_place(
-    at: complex, half: complex, area: tuple, taken: list[np.ndarray], marked: np.ndarray, weights: np.ndarray
-) -> complex:
-    """The middle of a label near `at` that stays in the area and covers least. It is added to `taken`."""
-    turns = np.exp(-1j * np.radians([60, 120, 300, 240, 90, 270, 25, 155, 335, 205]))
-    steps = (np.array([55, 95, 140])[:, None] * turns).ravel()
-    x = np.clip(
-        at.real + steps.real + np.sign(steps.real.round()) * half.real, area[0] + half.real + 6, area[2] - half.real - 6
-    )
-    y = np.clip(at.imag + steps.imag, area[1] + half.imag + 6, area[3] - half.imag - 6)
-    covered = (abs(marked.real - x[:, None]) < half.real + 16) & (abs(marked.imag - y[:, None]) < half.imag + 16)
-    cost = covered @ weights + 0.05 * np.arange(len(x))
-    for other_x, other_y, across, down in taken:
-        cost += 1000 * ((abs(x - other_x) < half.real + across + 10) & (abs(y - other_y) < half.imag + down + 10))
-    best = np.argmin(cost)
-    taken.append(np.array([x[best], y[best], half.real, half.imag]))
-    return complex(x[best], y[best])
+def _radius_on_screen(spot: Spot, project: Callable) -> float:
+    centre, *tips = project(spot.centre + spot.radius * np.eye(4, 3, -1))
+    return float(np.nan_to_num(np.linalg.norm(np.array(tips) - centre) / math.sqrt(2)))

@@ -52,18 +52,12 @@ def overview(surface: Surface, spots: list[Spot]) -> Camera:
 
 
 def close_up(surface: Surface, spot: Spot, whole: Camera) -> Camera:
-    """One hole, with its crack. Where every side of it is covered, the camera stands between it and the cover."""
+    """One hole, face on. Where both sides of it are covered, the camera stands between it and the cover."""
     front = _frame(np.array(spot.normal), whole.axes)
-    choices = [front] if _is_flat(surface.points, front) else [*_tilted(front), front, front * [[-1], [1], [-1]]]
-    runs = []
-    for axes in choices:
-        runs.append(_clear_run(surface, spot, axes))
-        if np.isinf(runs[-1]):
-            break
-    best = int(np.argmax(runs)) if np.isinf(runs[-1]) else len(runs) - 2 + int(np.argmax(runs[-2:]))
-    half = min(max(4 * spot.radius, 2 * spot.half_length + spot.radius), 10 * spot.radius)
-    distance = min(0.9 * runs[best], whole.distance)
-    return Camera(np.array(spot.centre), choices[best], np.array([half, half]), distance)
+    sides = front, front * [[-1], [1], [-1]]
+    runs = [_clear_run(surface, spot, axes) for axes in sides]
+    distance = min(0.9 * max(runs), whole.distance)
+    return Camera(np.array(spot.centre), sides[int(np.argmax(runs))], np.full(2, 4 * spot.radius), distance)
 
 
 def _frame(normal: np.ndarray, near: np.ndarray) -> np.ndarray:

@@ -34,14 +34,14 @@ class Text(NamedTuple):
 
 
 class Drawing(NamedTuple):
-    shapes: "list[Disc | Quad]"
+    shapes: list[Disc | Quad]
     """Later ones cover earlier ones."""
     texts: list[Text]
 
 
 def text_width(text: str, size: int) -> float:
     """Enough for bold sans-serif letters."""
-    return 0.62 * size * len(text)
+    return 0.58 * size * len(text)
 
 
 def box(left: float, top: float, right: float, bottom: float, colour: str) -> Quad:
@@ -60,7 +60,7 @@ def ring(centre: complex, inner: float, outer: float, colour: str) -> list[Quad]
     return [Quad([(z.real, z.imag) for z in piece], colour) for piece in pieces]
 
 
-def outline(shape: "Disc | Quad") -> np.ndarray:
+def outline(shape: Disc | Quad) -> np.ndarray:
     """(corners, 2)."""
     if isinstance(shape, Disc):
         return shape.radius * _CIRCLE + (shape.x, shape.y)

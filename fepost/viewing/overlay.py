@@ -1,6 +1,7 @@
 """A panel in a VTK renderer, which may be ParaView's or pyvista's."""
 
-from typing import Any, Callable  # noqa: UP035
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
@@ -14,16 +15,32 @@ from fepost.viewing.panels import Panel
 from fepost.viewing.scale import rgb
 
 
-def aim(renderer: Any, camera: Camera, width: float, height: float) -> None:
-    """Point a renderer of this many pixels as `camera` says."""
+def aim(renderer: Any, camera: Camera) -> None:
+    """Point a renderer as `camera` says. The picture fits the window, whatever its size, until the user zooms."""
     lens = renderer.GetActiveCamera()
     lens.ParallelProjectionOn()
     lens.SetFocalPoint(*camera.focus)
     lens.SetPosition(*(camera.focus + camera.distance * camera.axes[2]))
     lens.SetViewUp(*camera.axes[1])
-    lens.SetParallelScale(height / 2 / camera.zoom(width, height))
     # Lets a close-up stand in the gap between two plates of a long bridge.
     renderer.SetNearClippingPlaneTolerance(1e-6)
+    scale = lens.GetParallelScale()
+
+    def fit(renderer: Any, event: str) -> None:
+        nonlocal scale
+        if lens.GetParallelScale() == scale:
+            width, height, _ = _canvas(renderer)
+            scale = height / 2 / camera.zoom(width, height)
+            lens.SetParallelScale(scale)
+
+    renderer.AddObserver("StartEvent", fit)
+
+
+def _canvas(renderer: Any) -> tuple[float, float, float]:
+    """Width and height in the drawing's pixels, and how many of the screen's go to one: VTK's text grows so too."""
+    pixel = renderer.GetRenderWindow().GetDPI() / 72
+    width, height = np.maximum(renderer.GetSize(), 1) / pixel
+    return width, height, pixel
 
 
 class Overlay:
@@ -40,9 +57,7 @@ class Overlay:
         renderer.AddObserver("StartEvent", lambda renderer, event: self._redraw(renderer))
 
     def _redraw(self, renderer: Any) -> None:
-        # VTK's text grows with the screen's resolution, so everything else must.
-        pixel = renderer.GetRenderWindow().GetDPI() / 72
-        width, height = np.maximum(renderer.GetSize(), 1) / pixel
+        width, height, pixel = _canvas(renderer)
         matrix = renderer.GetActiveCamera().GetCompositeProjectionTransformMatrix(width / height, -1, 1)
         to_screen = np.array([[matrix.GetElement(row, column) for row in range(4)] for column in range(4)])
 

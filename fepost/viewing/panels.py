@@ -1,13 +1,14 @@
 """The layout of a view: the whole model beside a close-up of its worst hole, or one chosen hole alone."""
 
-from typing import Callable, NamedTuple, Optional  # noqa: UP035
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from fepost.viewing.annotation import HEADLINE_HEIGHT, KEY_HEIGHT, draw_headline, draw_holes, draw_key
 from fepost.viewing.camera import Camera, close_up, overview
 from fepost.viewing.drawing import Drawing, Text, box
-from fepost.viewing.scale import INK, PAPER, STRUCTURE
+from fepost.viewing.scale import INK, PAPER
 from fepost.viewing.scene import Scene, Spot, Surface
 
 SIZE = (1500, 800)
@@ -20,7 +21,7 @@ class Panel(NamedTuple):
     camera: Camera
     share: float
     """Of the window's width."""
-    chosen: Optional[Spot] = None  # noqa: UP045
+    chosen: Spot | None = None
     """The hole that a close-up shows."""
     inset: bool = False
 
@@ -31,15 +32,15 @@ class Panel(NamedTuple):
         if self.inset and self.chosen:
             drawing.shapes.append(box(0, 0, width, HEADLINE_HEIGHT, PAPER))
             drawing.shapes.append(box(0, height - KEY_HEIGHT, width, height, PAPER))
-            drawing.shapes.append(box(0, HEADLINE_HEIGHT, 2, height - KEY_HEIGHT, STRUCTURE))
-            drawing.texts.append(Text(4, 59, f"Close-up of {self.chosen.id}", 16, INK, bold=True))
+            drawing.shapes.append(box(width - 16, 0, width, height, PAPER))
+            drawing.texts.append(Text(3, 59, f"Close-up of {self.chosen.id}", 16, INK, bold=True))
         else:
             draw_headline(drawing, self.scene, width)
             draw_key(drawing, self.scene, width, height)
         return drawing
 
 
-def panels_for(scene: Scene, surface: Surface, hole: Optional[str] = None) -> list[Panel]:  # noqa: UP045
+def panels_for(scene: Scene, surface: Surface, hole: str | None = None) -> list[Panel]:
     """The panels, from left to right. `hole` must be one of the scene's ids."""
     whole = overview(surface, scene.spots)
     if hole:

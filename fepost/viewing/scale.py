@@ -9,6 +9,7 @@ TOP = STEP * len(BANDS)
 """Values above this take the last colour."""
 NOT_ASSESSED_COLOUR = "#ffe92e"
 STRUCTURE = "#d4d6d9"
+MESH_LINES = "#a3a9b0"
 INK = "#1b1f24"
 PAPER = "#ffffff"
 VERDICT_COLOURS = {"fail": BANDS[6], "marginal": BANDS[4], "not assessed": NOT_ASSESSED_COLOUR, "pass": BANDS[3]}

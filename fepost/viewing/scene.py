@@ -24,12 +24,11 @@ class Spot(NamedTuple):
     centre: list[float]
     normal: list[float]
     radius: float
-    half_length: float
 
 
 class Scene(NamedTuple):
     measure: str
-    """ "utilisation" or "damage"."""
+    """The array that the verdicts rest on: utilisation or damage."""
     spots: list[Spot]
     """Worst first."""
     openings: list[list[float]]
@@ -50,12 +49,7 @@ def scene_of(rows: list[dict[str, Any]], openings: list[list[float]], measure: s
             return math.nan
         return math.inf if row[measure] is None else row[measure]
 
-    spots = [
-        Spot(
-            row["id"], row["verdict"], value(row), row["centre"], row["normal"], row["radius"], row["half_length"] or 0
-        )
-        for row in rows
-    ]
+    spots = [Spot(row["id"], row["verdict"], value(row), row["centre"], row["normal"], row["radius"]) for row in rows]
     return Scene(measure, spots, openings)
 
 

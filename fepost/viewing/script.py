@@ -1,24 +1,54 @@
 """The files that run inside ParaView, whose Python cannot import fepost."""
 
+import os
 import re
+import sys
 from importlib.resources import files
 
-SHARED = ("scale", "scene", "camera", "drawing", "annotation", "panels", "overlay")
+from fepost.units import SYSTEMS
+from fepost.version import __version__
+
+SHARED = ("scale", "scene", "camera", "drawing", "labels", "annotation", "panels", "overlay")
 """The modules of this package that view.py holds, each after those that it imports."""
 _OWN_IMPORT = re.compile(r"^from fepost\.[\w.]+ import (?:\([^)]*\)|.*)\n", re.MULTILINE)
 
 
 def view_script() -> str:
     """The text of view.py: one file that needs only ParaView, and finds the result in its own folder."""
-    return "# Shows the fepost result in this folder:  paraview --script=view.py\n" + _joined(
-        *(f"viewing/{name}.py" for name in SHARED), "plugins/paraview_view.py"
-    )
+    usage = "# Shows the result in this folder:  paraview --script=view.py"
+    source = _joined(*(f"viewing/{name}.py" for name in SHARED), "plugins/paraview_view.py")
+    return f"{usage}\nfrom __future__ import annotations\n\n{source}"
+
+
+def plugin_xml() -> str:
+    """The ParaView plugin, bound to the running interpreter and to the search paths that it was started with."""
+    import jinja2
+
+    from fepost.plugins.paraview_filter import ARRAYS, SEARCH_PATHS
+
+    paths = {name: os.environ[name] for name in SEARCH_PATHS if name in os.environ}
+    units = [units.name for units in SYSTEMS]
+    call = f"""
+screen_inputs(self, {sys.executable!a}, {paths!a}, Output, {{
+    "yield-stress": YieldStress or None,
+    "units": {units!a}[Units],
+    "shell": [None, "thin", "thick"][ShellTheory],
+    "thickness": Thickness or None,
+    "stress-ratio": StressRatio.strip() or None,
+    "partial-factor": PartialFactor,
+    "with-unloaded": bool(WithUnloaded) or None,
+    "membrane-only": bool(MembraneOnly) or None,
+    "axes": [None, "global", "abaqus"][Axes],
+}})
+"""
+    script = _joined("viewing/scale.py", "plugins/paraview_filter.py") + call
+    template = jinja2.Template(_source("plugins/paraview_filter.xml"), autoescape=True, trim_blocks=True)
+    return template.render(version=__version__, units=units, arrays=ARRAYS, script=script.splitlines())
 
 
 def _joined(*modules: str) -> str:
     """Modules of fepost as one script, in which they need not import each other."""
-    sources = [_OWN_IMPORT.sub("", _source(module)) for module in modules]
-    return "\n\n".join(["from __future__ import annotations", *sources])
+    return "\n\n".join(_OWN_IMPORT.sub("", _source(module)) for module in modules)
 
 
 def _source(name: str) -> str:

@@ -21,9 +21,9 @@ def figure(value: float | None, like: float | None = None, digits: int = 4) -> s
 
 def count(value: float | None, endless: str = "endless") -> str:
     """Cycles or years."""
-    if value is None or not 1000 <= abs(value) < 1e6:
-        return endless if value == math.inf else figure(value)
-    return f"{value:,.0f}"
+    if value == math.inf:
+        return endless
+    return f"{value:,.0f}" if value is not None and 1000 <= value < 1e9 else figure(value)
 
 
 def percent(value: float | None) -> str:

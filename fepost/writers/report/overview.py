@@ -15,7 +15,6 @@ from fepost.viewing.scale import STRUCTURE, rgb
 from fepost.viewing.scene import Scene, Surface
 
 WIDTH = 1000
-_HEIGHTS = (400, 760)
 _GREYS = 32
 
 
@@ -38,7 +37,9 @@ def overview_picture(result: Screening, scene: Scene) -> Picture:
     surface = Surface(model.points / result.settings.units.factor("length"), corners)
     camera = overview(surface, scene.spots)
     aspect = camera.half_size[1] / camera.half_size[0]
-    height = int(np.clip((WIDTH - 2 * MARGINS[0]) * aspect + 2 * MARGINS[1], *_HEIGHTS))
+    # Low enough for the first screen, unless a crowd of holes needs the room.
+    tallest = 600 if len(scene.spots) < 500 else 740
+    height = int(np.clip((WIDTH - 2 * MARGINS[0]) * aspect + 2 * MARGINS[1], 400, tallest))
     top = MARGINS[1] / 2
 
     def project(points: np.ndarray) -> np.ndarray:

@@ -30,8 +30,7 @@ class Patch(NamedTuple):
 def mesh_patches(result: Screening, which: np.ndarray) -> list[Patch]:
     """One patch for each of these holes."""
     model, holes = result.model, result.holes
-    radius = holes.radius[which]
-    halves = np.clip(radius + np.nan_to_num(holes.crack_length[which]) + radius / 2, 3.4 * radius, 6 * radius)
+    halves = holes.radius[which] * np.where(np.isnan(holes.crack_length[which]), 3.4, 4.0)
     # Far enough to take in the picture's corners, and large cells that only reach into it.
     reaches = 2.2 * halves
     along = np.ascontiguousarray(model.points[:, np.argmax(np.ptp(model.points[::100], axis=0))])

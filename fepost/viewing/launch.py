@@ -1,0 +1,149 @@
+"""Show a result folder with the best that this machine has."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from fepost import atomic
+from fepost.errors import FepostError
+from fepost.viewing.scene import Scene, read_scene
+from fepost.viewing.script import view_script
+
+_FILES = ("holes.json", "utilisation.vtu", "edges.vtp", "markers.vtp")
+_RUN_AGAIN = "Run `fepost screen` or `fepost life` again"
+# Where ParaView's installers put it, without adding it to PATH.
+_INSTALLS = {"darwin": ("/Applications", "ParaView*.app/Contents/*"), "win32": ("C:/Program Files", "ParaView*/bin")}
+_PATIENCE = 900
+"""Seconds that ParaView may take over a screenshot."""
+
+
+def open_view(folder: Path, hole: str | None = None) -> None:
+    """Open ParaView on a result, or else a pyvista window, and return when it is closed."""
+    scene = _scene(folder)
+    hole = _hole_id(scene, hole, folder)
+    if not _has_screen():
+        raise FepostError("There is no screen to open a window on", "Use --screenshot view.png, or open report.html")
+    if paraview := _program("paraview"):
+        if (run := _run_script([paraview, "--script"], folder, hole)).returncode:
+            raise FepostError(f"ParaView failed: {_last_words(run)}", "Use --screenshot view.png, or open report.html")
+    else:
+        from fepost.viewing.window import window
+
+        window(scene, *_maps(folder), hole).show()
+
+
+def save_view(folder: Path, path: Path, hole: str | None = None) -> str:
+    """Write the view as a PNG. Returns why ParaView did not draw it, or "" if it did."""
+    scene = _scene(folder)
+    hole = _hole_id(scene, hole, folder)
+    if path.suffix.lower() != ".png":
+        raise FepostError("A screenshot is a PNG file", "Give it a name that ends in .png", path=path)
+    maps, excuse = _maps(folder), ""
+
+    def draw(draft: Path) -> None:
+        nonlocal excuse
+        if excuse := _paraview_screenshot(folder, hole, draft):
+            from fepost.viewing.picture import save_picture
+
+            save_picture(scene, *maps, hole, draft)
+
+    atomic.write_file(path, draw, [folder / name for name in _FILES])
+    return excuse
+
+
+def _scene(folder: Path) -> Scene:
+    if not (folder / _FILES[0]).is_file():
+        raise FepostError(
+            f"Is no result folder: it has no {_FILES[0]}",
+            "Name the --out folder of `fepost screen` or `fepost life`, or one run's folder of a batch",
+            path=folder,
+        )
+    for name in _FILES:
+        if not (folder / name).is_file():
+            raise FepostError("Is missing from the result", _RUN_AGAIN, path=folder / name)
+    try:
+        return read_scene(folder)
+    except (OSError, ValueError, LookupError, TypeError, RecursionError) as problem:
+        raise FepostError(f"Cannot be read as a result ({problem})", _RUN_AGAIN, path=folder / _FILES[0]) from None
+
+
+def _hole_id(scene: Scene, typed: str | None, folder: Path) -> str | None:
+    """The id that was meant: any letter case will do, and so will its number alone."""
+    if typed is None:
+        return None
+    ids = [spot.id for spot in scene.spots]
+    for known in ids:
+        if typed.strip().upper() in (known, known.removeprefix("H")):
+            return known
+    remedy = f"Give an id from holes.csv, such as {ids[0]}" if ids else "It has no holes, so leave out --hole"
+    raise FepostError(f"Has no hole {typed!r}", remedy, path=folder)
+
+
+def _maps(folder: Path) -> list[Any]:
+    """The mesh and the edges."""
+    import pyvista
+
+    maps = []
+    for path in (folder / "utilisation.vtu", folder / "edges.vtp"):
+        with pyvista.vtk_verbosity("off"):
+            maps.append(pyvista.read(path))
+        if "fepost_schema" not in maps[-1].field_data or not maps[0].n_cells:
+            raise FepostError("Is damaged", _RUN_AGAIN, path=path)
+    return maps
+
+
+def _has_screen() -> bool:
+    return sys.platform in _INSTALLS or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def _program(name: str) -> str | None:
+    root, pattern = _INSTALLS.get(sys.platform, (None, ""))
+    installs = sorted(Path(root).glob(pattern), reverse=True) if root else []
+    return shutil.which(name, path=os.pathsep.join([*os.get_exec_path(), *map(str, installs)]))
+
+
+def _paraview_screenshot(folder: Path, hole: str | None, path: Path) -> str:
+    """Have ParaView draw the view. Returns why it could not, or ""."""
+    if not (pvpython := _program("pvpython")):
+        return "its pvpython is not on PATH"
+    command = [pvpython, "--force-offscreen-rendering", "--disable-registry"]
+    if not _has_screen():
+        if not (xvfb := _program("xvfb-run")):
+            return "it needs a screen, or xvfb-run"
+        command = [xvfb, "--auto-servernum", "--server-args=-screen 0 1600x1200x24", *command]
+    try:
+        run = _run_script(command, folder, hole, path)
+    except (OSError, subprocess.TimeoutExpired) as problem:
+        return str(problem)
+    return "" if run.returncode == 0 and path.is_file() else f"it failed: {_last_words(run)}"
+
+
+def _run_script(
+    command: list[str], folder: Path, hole: str | None, screenshot: Path | None = None
+) -> subprocess.CompletedProcess[str]:
+    """Run this fepost's view.py. The folder's own copy is left alone: a folder may come from anywhere."""
+    request = {"folder": str(folder.resolve()), "hole": hole, "screenshot": screenshot and str(screenshot.resolve())}
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+    # ParaView takes the first Python on PATH for its own, and fails if that is a virtual environment's.
+    environment["PATH"] = os.pathsep.join([str(Path(command[0]).parent), *os.get_exec_path()])
+    with tempfile.TemporaryDirectory() as scratch:
+        script = Path(scratch, "view.py")
+        script.write_text(view_script(), encoding="utf-8")
+        return subprocess.run(
+            [*command, str(script)],
+            env=environment | {"FEPOST_VIEW": json.dumps(request)},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            timeout=_PATIENCE if screenshot else None,
+        )
+
+
+def _last_words(run: subprocess.CompletedProcess[str]) -> str:
+    return run.stdout.strip().rpartition("\n")[2] or f"exit status {run.returncode}"
