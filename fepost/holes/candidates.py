@@ -7,6 +7,7 @@ from fepost.holes.circles import Circles, fit_circles
 from fepost.holes.outline import Outline
 
 _LEAST_TURN = np.radians(15)
+_SHARP = np.radians(80)
 _SAME_CURVATURE = 0.1
 _SAME_CIRCLE = 0.15
 _MOST_ARCS = 8
@@ -16,13 +17,15 @@ def find_circles(outline: Outline) -> tuple[Circles, Circles]:
     """The circles that concave edges follow, no side in two of them; and the other fits that were tried."""
     chains = outline.chains
     loops = fit_circles(outline, chains[outline.closed & (chains.sum(outline.turn) > TURN / 2)])
-    rings = loops[loops.round]
+    # A very short crack hardly spoils a ring's fit, but its tip is sharp.
+    whole = loops.round & (loops.sides.max(abs(outline.turn[loops.sides.items])) < _SHARP)
+    rings = loops[whole]
     left = rings.sides.labels(len(outline)) < 0
     pieces = _fit_concave(outline, outline.runs(left, outline.corner))
     left[pieces.sides[pieces.round].items] = False
     smooth = _fit_concave(outline, outline.runs(left, outline.corner | ~_steady(outline)))
     arcs = pieces + smooth
-    return rings + _merged(outline, arcs[arcs.round]), loops[~loops.round] + arcs[~arcs.round]
+    return rings + _merged(outline, arcs[arcs.round]), loops[~whole] + arcs[~arcs.round]
 
 
 def _fit_concave(outline: Outline, runs: Groups) -> Circles:

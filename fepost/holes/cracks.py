@@ -49,9 +49,9 @@ def follow_cracks(outline: Outline, rims: Rims, faces: Faces) -> Cracks:
     length = cracks.sum((share * outline.length)[cracks.items])
 
     at_gap = cracks.labels(len(outline) + 1)[gaps.beyond]
-    at_gap[~gaps.mouth & (gaps.beyond >= 0).all(axis=1)] = -1
+    at_gap[~gaps.mouth & (gaps.held_ends == 0)] = -1
     entered = (at_gap >= 0).any(axis=1)
-    partial = rims.any_gap(~entered & ~gaps.joined & (gaps.beyond >= 0).any(axis=1))
+    partial = rims.any_gap(~entered & ~gaps.joined & (gaps.held_ends < 2))
     count = max(len(cracks), 1)
     hole, crack = np.divmod(np.unique((gaps.hole[:, None] * count + at_gap)[at_gap >= 0]), count)
     flaws = components(len(radius) + len(cracks), hole, len(radius) + crack)
@@ -88,21 +88,26 @@ def _walk(outline: Outline, rims: Rims, faces: Faces) -> tuple[np.ndarray, np.nd
     plain = rims.hole_of_side[:-1] < 0
     face = faces.mask & plain
     share = np.where(face, 0.5, np.nan)
-    tip = face & face[outline.following] & (outline.turn > np.arccos(OPPOSED))
 
     # The end of a saw cut, and the outside of a kink in it, face nothing.
     rest = outline.runs(plain & ~face)
     before, after = outline.beyond(rest).T
     width = np.r_[np.where(face, faces.width, np.nan), np.nan]
-    bridge = rest.sum(outline.length[rest.items]) < _LONGEST_BRIDGE * np.maximum(width[before], width[after])
+    bridge = rest.sum(outline.length[rest.items]) < _LONGEST_BRIDGE * np.fmax(width[before], width[after])
+    bridge &= (before >= 0) & (after >= 0)
     ends = dot(outline.tangent[before], outline.tangent[after]) < OPPOSED
     share[rest[bridge].items] = rest[bridge].spread(np.where(ends[bridge], 0, 0.5))
-    tip[before[bridge & ends]] = True
+
+    # Where a crack ends in the plate, one face doubles back into the other.
+    run = outline.runs(~np.isnan(share)).labels(len(outline))
+    opposed = dot(outline.void[faces.one], outline.void[faces.other]) < OPPOSED
+    tip = np.zeros(len(outline), bool)
+    tip[faces.one[opposed & (run[faces.one] == run[faces.other])]] = True
 
     # Along a junction a crack has one free face: the other is still joined to the second plate.
     rest = outline.runs(plain & np.isnan(share), outline.plate_ends | (abs(outline.turn) > np.pi / 3))
     beyond = outline.beyond(rest)
-    lips = rims.gaps.beyond[(rims.gaps.beyond < 0).sum(axis=1) == 1].max(axis=1)
+    lips = rims.gaps.beyond[rims.gaps.held_ends == 1].max(axis=1)
     stopped = (beyond < 0) | (rims.hole_of_side[beyond] >= 0) | ~np.isnan(share[beyond])
     lone = (np.isin(rest.first, lips) | np.isin(rest.last, lips)) & stopped.all(axis=1)
     share[rest[lone].items] = 1

@@ -43,17 +43,21 @@ def find_faces(outline: Outline, rims: Rims) -> Faces:
     middle, void = (outline.start[sides] + outline.end[sides]) / 2, outline.void[sides]
     centreline = middle + void * expected[:, None] / 2
     nearest = KDTree(centreline, balanced_tree=False).query(centreline, min(_NEIGHBOURS, len(sides)))[1]
-    row, column = np.nonzero(dot(void[:, None], void[nearest]) < OPPOSED)
+    # An open cut may be ragged, where it was made by deleting cells.
+    ragged = expected > _NARROW * outline.length[sides]
+    row, column = np.nonzero(dot(void[:, None], void[nearest]) < np.where(ragged, -0.3, OPPOSED)[:, None])
     one, other = sides[row], sides[nearest[row, column]]
 
     gap = to_segment(middle[row], outline.start[other], outline.end[other])
     across, length = dot(gap, void[row]), outline.length[one]
     aside = norm(gap - across[:, None] * void[row])
-    depth = abs(dot(outline.model.points[outline.behind[one, 0]] - middle[row], void[row]))
+    depth = -dot(outline.model.points[outline.behind[one]] - middle[row, None], void[row, None]).min(axis=1)
+    # The chords of a curved crack's two faces may cross, but not by as much as a strip of material is wide.
+    overlap = _NARROW * np.minimum(length, depth)
     facing = (
-        (across > -_NARROW * np.minimum(length, depth))
-        & (across < 1.5 * expected[row] + _NARROW * length)
-        & (aside < 0.1 * length + 0.25 * abs(across))
+        (np.minimum(across, -dot(gap, outline.void[other])) > -overlap)
+        & (across < 2.5 * expected[row] + _NARROW * length)
+        & (aside < 0.1 * length + np.where(ragged[row], 1, 0.25) * abs(across))
     )
     one, other, across = one[facing], other[facing], np.maximum(across[facing], 0)
     np.fmax.at(width, np.r_[one, other], np.r_[across, across])
@@ -65,7 +69,9 @@ def _on_cracked_chain(outline: Outline, rims: Rims) -> np.ndarray:
     chain = outline.chains.group
     sharp = np.flatnonzero(outline.turn > np.pi / 3)
     after = outline.following[sharp]
-    short = outline.length[after] < _NARROW * outline.length[sharp]
+    short = outline.length[after] < _NARROW * np.maximum(
+        outline.length[sharp], outline.length[outline.following[after]]
+    )
     tips = sharp[outline.turn[sharp] + short * outline.turn[after] > np.arccos(OPPOSED)]
     cracked = np.zeros(len(outline.chains), bool)
     cracked[chain[np.r_[tips, rims.gaps.beyond[rims.gaps.mouth].ravel()]]] = True

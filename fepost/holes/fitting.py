@@ -20,11 +20,17 @@ class Cloud:
     def of(cls, points: np.ndarray, groups: Groups) -> "Cloud":
         return cls(groups, points.take(groups.items, axis=0))
 
-    def local(self, origin: np.ndarray, normal: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def in_plane(self, origin: np.ndarray, normal: np.ndarray) -> list[np.ndarray]:
+        """The points' x and y in each group's own frame."""
+        return self._along(origin, *plane_axes(normal))
+
+    def local(self, origin: np.ndarray, normal: np.ndarray) -> list[np.ndarray]:
         """The points' x, y and z in each group's own frame."""
+        return self._along(origin, *plane_axes(normal), normal)
+
+    def _along(self, origin: np.ndarray, *axes: np.ndarray) -> list[np.ndarray]:
         offset = self.points - self.groups.spread(origin)
-        x, y, z = (dot(offset, self.groups.spread(axis)) for axis in (*plane_axes(normal), normal))
-        return x, y, z
+        return [dot(offset, self.groups.spread(axis)) for axis in axes]
 
 
 def plane_axes(normal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -37,7 +43,7 @@ def plane_axes(normal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def circle(edge: Cloud, normal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The centre and radius of each group, seen along its normal (Kasa's algebraic fit)."""
     origin = edge.groups.mean(edge.points)
-    x, y, _ = edge.local(origin, normal)
+    x, y = edge.in_plane(origin, normal)
     square = x * x + y * y
     xx, xy, yy, xs, ys = (edge.groups.mean(product) for product in (x * x, x * y, y * y, x * square, y * square))
     determinant = 2 * np.maximum(xx * yy - xy * xy, 1e-14 * (xx + yy) ** 2 + 1e-300)

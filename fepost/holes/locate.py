@@ -3,8 +3,7 @@
 import numpy as np
 
 from fepost.errors import FepostError
-from fepost.flags import Flag
-from fepost.holes import openings, selection
+from fepost.holes import filled, flags, openings, selection
 from fepost.holes.arrays import Groups
 from fepost.holes.candidates import find_circles
 from fepost.holes.circles import ROUNDNESS, Circles
@@ -16,43 +15,6 @@ from fepost.holes.rims import lay_out
 from fepost.holes.types import Arcs, CrackFaces, Holes, Sides
 from fepost.model import ShellModel
 from fepost.settings import Settings
-
-JUNCTION = Flag(
-    "junction",
-    "Another plate crosses or touches the hole's edge.",
-    "The stress where they meet is that of a welded joint, which this check does not cover: assess the weld too.",
-)
-PARTIAL = Flag(
-    "partial-hole",
-    "The model's edge cuts the hole, so only the part that is meshed is checked.",
-    "Make sure that the cut is a symmetry plane. A crack along it cannot be seen, so a stop-hole is sized as a "
-    "plain hole.",
-)
-CRACK_TIP = Flag(
-    "crack-tip",
-    "A crack from this hole ends in the plate without a stop-hole. That tip is not checked.",
-    "Drill a stop-hole there too, or assess the tip by fracture mechanics.",
-)
-SEAM = Flag(
-    "unmerged-seam",
-    "A cut runs through the hole and right across its plate. It is taken for a seam in the mesh, not for a crack.",
-    "Merge the seam's nodes and solve again, unless a tie holds them together.",
-)
-THICKNESS_VARIES = Flag(
-    "thickness-varies",
-    "The thickness changes round the hole's edge. The thinnest is reported.",
-    "Check the sections there. A step in thickness raises stress in a way that shells do not show.",
-)
-OUT_OF_ROUND = Flag(
-    "out-of-round",
-    "The edge's nodes do not lie closely on a circle, and the check takes them for one.",
-    "Put the nodes on the true circle. If the hole is really oval, check it by other means.",
-)
-POINTED = Flag(
-    "pointed-at",
-    "This edge is checked as a hole only because --hole-at points at it.",
-    "Make sure that the centre and radius are those of the real hole.",
-)
 
 
 def find_holes(model: ShellModel, settings: Settings | None = None) -> Holes:
@@ -67,25 +29,27 @@ def find_holes(model: ShellModel, settings: Settings | None = None) -> Holes:
     rims = lay_out(outline, circles)
     faces = find_faces(outline, rims)
     accepted = selection.are_holes(outline, rims, faces)
-    found, rejected = circles[accepted], circles[~accepted]
-    holes = found + selection.pointed_holes(outline, found, rejected + misfits, settings)
-    if len(rejected) or len(holes) > len(found):
+    found, others = circles[accepted], circles[~accepted] + misfits
+    holes = found + selection.pointed_holes(outline, found, others, settings)
+    if not accepted.all() or len(holes) > len(found):
         rims = lay_out(outline, holes)
         faces = find_faces(outline, rims)
     cracks = follow_cracks(outline, rims, faces)
 
     thinnest, thickest = _thickness(outline, holes)
-    on_junction = holes.sides.max(outline.on_junction[outline.nodes[holes.sides.items]].any(axis=1))
-    flags = {
-        JUNCTION: on_junction | rims.any_gap((rims.gaps.beyond < 0).any(axis=1)),
-        PARTIAL: cracks.partial,
-        CRACK_TIP: cracks.open_tip,
-        SEAM: cracks.seam,
-        THICKNESS_VARIES: thickest > 1.01 * thinnest,
-        OUT_OF_ROUND: holes.misfit > ROUNDNESS / 2,
-        POINTED: np.arange(len(holes)) >= len(found),
+    on_junction = holes.sides.max(np.logical_or(*outline.on_junction[outline.nodes.T])[holes.sides.items])
+    raised = {
+        flags.JUNCTION: on_junction | rims.any_gap(rims.gaps.held_ends > 0),
+        flags.PARTIAL: cracks.partial,
+        flags.CRACK_TIP: cracks.open_tip,
+        flags.SEAM: cracks.seam,
+        flags.THICKNESS_VARIES: thickest > 1.01 * thinnest,
+        flags.OUT_OF_ROUND: holes.misfit > ROUNDNESS / 2,
+        flags.PLUGGED: filled.plugged(outline, holes),
+        flags.DOUBLED: holes.sides.max(np.isin(outline.cell[holes.sides.items], outline.doubled)),
+        flags.POINTED: np.arange(len(holes)) >= len(found),
     }
-    kept = _within_radii(holes, settings) | flags[POINTED]
+    kept = _within_radii(holes, settings) | raised[flags.POINTED]
     arcs, sides = _kept_edges(rims.arcs, rims.sides, kept)
     return Holes(
         ids=tuple(f"H{k + 1}" for k in np.flatnonzero(kept).tolist()),
@@ -99,9 +63,9 @@ def find_holes(model: ShellModel, settings: Settings | None = None) -> Holes:
         half_length=cracks.half_length[kept],
         arcs=arcs,
         sides=sides,
-        flags={flag: raised[kept] for flag, raised in flags.items() if raised[kept].any()},
+        flags={flag: mask[kept] for flag, mask in raised.items() if mask[kept].any()},
         openings=openings.numbered(
-            openings.find_openings(outline, holes, rejected, cracks),
+            openings.find_openings(outline, holes, others, cracks) + filled.patches(model, holes),
             openings.describe(outline, holes.sides[~kept], "filtered hole"),
         ),
         cracks=CrackFaces(

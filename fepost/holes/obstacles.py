@@ -38,7 +38,7 @@ def clearance(model: ShellModel, holes: Holes, which: np.ndarray) -> tuple[np.nd
     spacing = max(np.median(holes.radius[which]), length.mean())
     marks = Groups(np.arange(int((counts := (length // spacing).astype(int) + 1).sum())), counts)
     share = (marks.items - marks.spread(marks.offsets) + 0.5) / marks.spread(counts)
-    apart = 4 * norm(np.ptp(np.r_[start, end], axis=0))
+    apart = 8 * (norm(start - start[0]).max() + length.max())
     places = marks.spread(start) + share[:, None] * marks.spread(end - start)
     tree = KDTree(np.c_[places, apart * marks.spread(plate[sides >> 2])], balanced_tree=False)
     centres = np.c_[holes.centre, apart * plate[holes.first_cell]]
@@ -75,7 +75,9 @@ def clearance(model: ShellModel, holes: Holes, which: np.ndarray) -> tuple[np.nd
 def _plates(model: ShellModel) -> tuple[np.ndarray, np.ndarray]:
     """The plate of each cell, and the sides that bound the plates: free sides, junctions and folds."""
     cells, across = np.arange(len(model.corners)), model.neighbours
-    normal = model.normals(cells).astype(np.float32)
+    normal = np.concatenate(
+        [model.normals(part) for part in np.array_split(cells, len(cells) // 2**13 + 1)], dtype="f4"
+    )
     smooth = across >= 0
     for k in range(4):
         smooth[:, k] &= abs(dot(normal, normal.take(across[:, k], axis=0, mode="clip"))) > np.cos(FOLD)

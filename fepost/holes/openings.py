@@ -21,6 +21,7 @@ REASONS = {
     "or merge its nodes if it is not meant.",
     "cope": f"It is a cut-out that ends against another plate. {_OTHERWISE} {_POINT}",
     "notch": f"It is a concave edge, such as a notch or a slot's end, that no symmetry plane makes a hole of. {_POINT}",
+    "cone end": f"It is round, but the shell slopes away from it as a cone does. {_POINT}",
     "filled hole": "It is a round patch of another thickness, with no free edge. If it fills a hole, leave its "
     "elements out of the results to have the hole checked.",
     "filtered hole": "Its radius is outside --min-radius and --max-radius. Widen them to have it checked.",
@@ -30,8 +31,9 @@ _INNER_LOOP = 0.6 * TURN
 _DEEP, _SHALLOW = np.radians([135, 30])
 
 
-def find_openings(outline: Outline, holes: Circles, rejected: Circles, cracks: Cracks) -> list[Opening]:
-    """Whatever may raise stress and is no part of a hole or its crack. `rejected` are round, but not holes."""
+def find_openings(outline: Outline, holes: Circles, others: Circles, cracks: Cracks) -> list[Opening]:
+    """Whatever may raise stress and is no part of a hole or its crack. `others` are the circles that are no holes."""
+    rejected = others[others.round]
     left = holes.sides.labels(len(outline)) < 0
     left[cracks.sides.items] = False
     alone = cracks.has_tip & ~np.isin(cracks.flaw_of_crack, cracks.flaw)
@@ -44,7 +46,9 @@ def find_openings(outline: Outline, holes: Circles, rejected: Circles, cracks: C
 
     chain, turn = outline.chains.group, outline.chains.sum(outline.turn)
     add(rejected.sides[~rejected.fine & (rejected.span > 0.7 * TURN) & (rejected.sides.sizes > 4)], "coarse hole")
-    inner = np.flatnonzero(left & (outline.closed & (turn > _INNER_LOOP))[chain])
+    on_inner_loop = (outline.closed & (turn > _INNER_LOOP))[chain]
+    add(others.sides[others.conical & on_inner_loop[others.sides.first]], "cone end")
+    inner = np.flatnonzero(left & on_inner_loop)
     add(Groups.by_key(inner, chain[inner]), "cut-out")
     add(outline.chains[~outline.closed & (turn > _DEEP)], "cope")
     # The arcs that were fitted come first: they also hold where rounding has made the edge ragged.

@@ -12,6 +12,7 @@ from fepost.model import ShellModel
 
 ROUNDING = 3e-6
 """The root-mean-square error of a coordinate written with six digits, at worst, relative to its size."""
+_NONE = np.zeros(0, int)
 _CONVEX_CORNER = np.radians(20)
 _CONCAVE_CORNER = np.radians(70)
 
@@ -39,6 +40,8 @@ class Outline:
     """Whether the cell's own normal is the opposite of `normal`."""
     on_junction: np.ndarray
     """For each point of the model, whether a junction or more than two free sides meet there."""
+    doubled: np.ndarray
+    """The cells that share all their corners with another."""
 
     def __len__(self) -> int:
         return len(self.cell)
@@ -119,7 +122,7 @@ def side_nodes(model: ShellModel, sides: np.ndarray) -> np.ndarray:
     return corners[base[:, None] + steps.take(k + 4 * (corners[base + 3] < 0), axis=0)]
 
 
-def trace(model: ShellModel, sides: np.ndarray, junctions: np.ndarray) -> Outline:
+def trace(model: ShellModel, sides: np.ndarray, junctions: np.ndarray = _NONE, doubled: np.ndarray = _NONE) -> Outline:
     """Put these sides in order. `junctions` are the sides that three or more cells share."""
     corners = side_nodes(model, sides)
     real = corners[:, 0] != corners[:, 1]
@@ -139,7 +142,8 @@ def trace(model: ShellModel, sides: np.ndarray, junctions: np.ndarray) -> Outlin
     ahead[groups.last] = np.where(chain[offsets] >= len(following), offsets, -1)
 
     on_junction = np.bincount(corners[:, :2].ravel(), minlength=len(model.points)) > 2
-    on_junction[side_nodes(model, junctions)[:, :2]] = True
+    ends = side_nodes(model, junctions)[:, :2]
+    on_junction[ends[ends[:, 0] != ends[:, 1]]] = True
     order, against = walks >> 1, (walks & 1).astype(bool)
     corners, void = corners.take(order, axis=0), void.take(order, axis=0)
     tangent = tangent.take(order, axis=0) * np.where(against, -1.0, 1.0)[:, None]
@@ -156,10 +160,23 @@ def trace(model: ShellModel, sides: np.ndarray, junctions: np.ndarray) -> Outlin
         normal=np.cross(tangent, void),
         flipped=~against,
         on_junction=on_junction,
+        doubled=doubled,
     )
 
 
 def free_outline(model: ShellModel) -> Outline:
     """The edges beyond which there is no material."""
     across = model.neighbours.ravel()
-    return trace(model, np.flatnonzero(across == topology.FREE), np.flatnonzero(across == topology.JUNCTION))
+    sides = np.flatnonzero((across == topology.FREE) | (across == topology.JUNCTION))
+    # Cells laid on the same corners close each other's free sides, which would hide their holes: keep the thinnest.
+    cells = np.unique(sides[across[sides] == topology.JUNCTION] >> 2)
+    corners = np.sort(model.corners[cells], axis=1)
+    order = np.lexsort((model.thickness[cells], *corners.T))
+    repeats = np.flatnonzero((np.diff(corners[order], axis=0) == 0).all(axis=1))
+    if len(repeats):
+        single = np.delete(np.arange(len(model.corners)), cells[order[repeats + 1]])
+        across = np.full(len(across), topology.NO_SIDE)
+        across.reshape(-1, 4)[single] = topology.neighbours(model.corners[single])
+        sides = np.arange(len(across))
+    free, junctions = (sides[across[sides] == code] for code in (topology.FREE, topology.JUNCTION))
+    return trace(model, free, junctions, doubled=cells[order[repeats]])

@@ -11,7 +11,6 @@ from fepost.holes.outline import Outline
 from fepost.holes.types import Arcs, Sides
 
 _HAIR = 1e-6
-_RADIAL = np.radians(12)
 _WIDEST_MOUTH = 1.5
 """In radii. A wider cut makes a slot of the hole."""
 
@@ -24,12 +23,17 @@ class Gaps:
     width: np.ndarray
     beyond: np.ndarray
     """(gaps, 2) the free side that goes on from the arc in the same plate; -1 for none."""
-    radial: np.ndarray
-    """(gaps, 2) whether that side points away from the centre, as one on a symmetry plane does."""
+    skew: np.ndarray
+    """(gaps, 2) the angle between that side and the radius: 0 on a symmetry plane, pi where there is no side."""
     joined: np.ndarray
     """Whether the two arcs share a node: only a junction parts them."""
     mouth: np.ndarray
     """Whether the two sides leave together, as the faces of a crack or a saw cut do."""
+
+    @property
+    def held_ends(self) -> np.ndarray:
+        """How many of each gap's two ends lie against another plate."""
+        return np.sum(self.beyond < 0, axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +65,7 @@ def lay_out(outline: Outline, circles: Circles) -> Rims:
     nodes = outline.nodes.take(runs.items, axis=0)
     nodes = np.where(runs.spread(forward)[:, None], nodes, nodes[:, ::-1])
 
-    x, y, _ = Cloud(runs, outline.model.points.take(nodes[:, 0], axis=0)).local(circles.centre[hole], normal[hole])
+    x, y = Cloud(runs, outline.model.points.take(nodes[:, 0], axis=0)).in_plane(circles.centre[hole], normal[hole])
     angle = np.arctan2(y, x)
     angle = np.where(angle < -_HAIR, angle + TURN, np.maximum(angle, 0))
     lowest = np.flatnonzero(angle == runs.spread(runs.min(angle)))
@@ -114,7 +118,8 @@ def _gaps(
         unit(vector - dot(vector, normal)[..., None] * normal) for vector in (lips - circles.centre[hole, None], away)
     )
     width, joined = norm(lips[:, 1] - lips[:, 0]), ends[:, 0] == ends[:, 1]
-    together = (beyond >= 0).all(axis=1) & (dot(away[:, 0], away[:, 1]) > 0.8)
-    mouth = together & (width < _WIDEST_MOUTH * circles.radius[hole])
-    radial = (beyond >= 0) & (dot(outward, away) > np.cos(_RADIAL))
-    return Gaps(hole, width, beyond, radial, joined & ~mouth, mouth)
+    together, radii = dot(away[:, 0], away[:, 1]), width / circles.radius[hole]
+    # A cut that was made by deleting cells has ragged faces, so a narrow mouth may flare.
+    mouth = (beyond >= 0).all(axis=1) & (radii < _WIDEST_MOUTH) & (together > np.where(radii < 1, -0.5, 0.8))
+    skew = np.where(beyond < 0, np.pi, np.arccos(np.clip(dot(outward, away), -1, 1)))
+    return Gaps(hole, width, beyond, skew, joined & ~mouth, mouth)

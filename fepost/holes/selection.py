@@ -12,6 +12,7 @@ from fepost.settings import Settings
 
 _MOST_OF_A_TURN = np.radians(200)
 _HALF, _QUARTER, _EIGHTH = np.radians([170, 80, 40])
+_RADIAL, _SAWN = np.radians([8, 20])
 _RELAXED_ROUNDNESS = 0.15
 _AIM = 1.5
 """In radii: how far from a hole's centre the user may point."""
@@ -21,8 +22,10 @@ def are_holes(outline: Outline, rims: Rims, faces: Faces) -> np.ndarray:
     """More than half a circle is a hole. Less is one only where symmetry planes, or a crack and a junction, cut it."""
     circles, gaps = rims.circles, rims.gaps
     cut = ~gaps.joined & ~gaps.mouth
-    symmetric = ~rims.any_gap(cut & ~gaps.radial.all(axis=1))
-    against_plate = rims.any_gap(cut & gaps.radial.any(axis=1) & (gaps.beyond < 0).any(axis=1))
+    # Where half a saw cut lies on the symmetry plane, its face passes the centre at a distance.
+    nearly_radial = gaps.skew < np.where(circles.span[gaps.hole] > np.pi - 2 * _SAWN, _SAWN, _RADIAL)[:, None]
+    symmetric = ~rims.any_gap(cut & ~(nearly_radial.all(axis=1) & (gaps.skew < _RADIAL).any(axis=1)))
+    against_plate = rims.any_gap(cut & nearly_radial.any(axis=1) & (gaps.held_ends > 0))
     # The inner edge of a curved flange also ends squarely, but the flange is narrow beside its radius.
     pieces = outline.runs(rims.hole_of_side[:-1] < 0, outline.corner)
     leg = np.r_[pieces.sum(outline.length[pieces.items]), 0][pieces.labels(len(outline) + 1)[gaps.beyond]]
@@ -42,10 +45,10 @@ def pointed_holes(outline: Outline, holes: Circles, others: Circles, settings: S
     usable = others.hollow & (others.misfit < _RELAXED_ROUNDNESS) & (others.span > _EIGHTH)
     taken = holes.sides.labels(len(outline)) >= 0
     chosen: list[int] = []
-    for point, found in zip(settings.hole_at, aimed_at(holes, settings).any(axis=1), strict=True):
+    for point, found in zip(settings.hole_at, aimed_at(holes, settings), strict=True):
         distance = norm(others.centre - point)
         near = usable & (distance < _AIM * others.radius)
-        if found or near[chosen].any():
+        if found.any() or near[chosen].any():
             continue
         near &= ~others.sides.max(taken[others.sides.items])
         if not near.any():

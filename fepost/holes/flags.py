@@ -1,0 +1,50 @@
+"""The warnings that the locator attaches to holes."""
+
+from fepost.flags import Flag
+
+JUNCTION = Flag(
+    "junction",
+    "Another plate crosses or touches the hole's edge.",
+    "The stress where they meet is that of a welded joint, which this check does not cover: assess the weld too.",
+)
+PARTIAL = Flag(
+    "partial-hole",
+    "The model's edge cuts the hole, so only the part that is meshed is checked.",
+    "Make sure that the cut is a symmetry plane. A crack along it cannot be seen, so a stop-hole is sized as a "
+    "plain hole.",
+)
+CRACK_TIP = Flag(
+    "crack-tip",
+    "A crack from this hole ends in the plate without a stop-hole. That tip is not checked.",
+    "Drill a stop-hole there too, or assess the tip by fracture mechanics.",
+)
+SEAM = Flag(
+    "unmerged-seam",
+    "A cut runs through the hole and right across its plate. It is taken for a seam in the mesh, not for a crack.",
+    "Merge the seam's nodes and solve again, unless a tie holds them together.",
+)
+THICKNESS_VARIES = Flag(
+    "thickness-varies",
+    "The thickness changes round the hole's edge. The thinnest is reported.",
+    "Check the sections there. A step in thickness raises stress in a way that shells do not show.",
+)
+OUT_OF_ROUND = Flag(
+    "out-of-round",
+    "The edge's nodes do not lie closely on a circle, and the check takes them for one.",
+    "Put the nodes on the true circle. If the hole is really oval, check it by other means.",
+)
+POINTED = Flag(
+    "pointed-at",
+    "This edge is checked as a hole only because --hole-at points at it.",
+    "Make sure that the centre and radius are those of the real hole.",
+)
+PLUGGED = Flag(
+    "plugged",
+    "A disc of shell elements with nodes of its own fills the hole.",
+    "If it is a fastener, the hole is real. If a tie joins a finer mesh there, it is not: ignore it in a region.",
+)
+DOUBLED = Flag(
+    "doubled-cells",
+    "Two or more cells lie on the same nodes at the hole's edge. The thinnest is reported.",
+    "Remove duplicate elements, or give each plate nodes of its own, and solve again.",
+)
