@@ -1,0 +1,224 @@
+"""What a deck defines, with every part placed once for each of its instances."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from fepost.readers.abaqus import elements
+from fepost.readers.abaqus.keywords import Keyword, read_keywords
+from fepost.readers.abaqus.passage import Passage
+from fepost.readers.abaqus.placement import Placement, cartesian, instance_placement, system_placement
+from fepost.readers.abaqus.sets import NO_KEYS, Sets, keys_of
+
+MAX_ITEMS = 50_000_000
+"""Nodes and elements, once the instances are placed."""
+MAX_KEYWORDS = 1_000_000
+
+_WRITE_OUT = "Import the deck into Abaqus/CAE and write it again, which lists every node and element"
+_LEAVE_OUT = "If it moves them too little to matter at the holes, delete it from a copy of the deck"
+_UNSUPPORTED = (
+    dict.fromkeys(("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY"), _WRITE_OUT)
+    | dict.fromkeys(("IMPERFECTION", "ADJUST", "PARAMETERSHAPEVARIATION"), _LEAVE_OUT)
+    | dict.fromkeys(("IMPORT", "SYMMETRICMODELGENERATION"), "Give fepost the .odb instead")
+)
+_MATERIAL_OPTIONS = ("ELASTIC", "PLASTIC", "HYPERELASTIC", "USERMATERIAL")
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The elements under one *Element, as keys. `nodes` is padded with -1."""
+
+    type: str
+    keys: np.ndarray
+    nodes: np.ndarray
+    keyword: Keyword
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    nlgeom: bool
+    perturbation: bool
+
+
+class Deck:
+    """A deck's nodes, elements and sets, and its other keywords by name."""
+
+    def __init__(self, path: Path) -> None:
+        keywords, self.files = read_keywords(path)
+        self.path = path
+        self.scope_names = [""]
+        self.placements = [Placement()]
+        self.instances: dict[str, int] = {}
+        self.node_sets, self.element_sets = Sets("node", self.instances), Sets("element", self.instances)
+        self.node_keys, self.points = [NO_KEYS], [np.empty((0, 3))]
+        self.blocks: list[Block] = []
+        self.steps: list[Step] = []
+        self.materials: dict[str, dict[str, Keyword]] = {}
+        self._others: dict[str, list[tuple[int, Keyword]]] = defaultdict(list)
+        self._systems: dict[int, Placement] = {}
+        self._material: dict[str, Keyword] = {}
+        self._items = self._keywords = 0
+        self._read(keywords)
+
+    def keywords(self, *names: str) -> list[tuple[int, Keyword]]:
+        """The keywords of these names, each with its scope."""
+        return [entry for name in names for entry in self._others.get(name, [])]
+
+    def step_name(self, number: int) -> str:
+        return self.steps[number - 1].name if 0 < number <= len(self.steps) else f"Step-{number}"
+
+    def _read(self, keywords: list[Keyword]) -> None:
+        parts: dict[str, list[Keyword]] = {}
+        opened: Keyword | None = None
+        inside: list[Keyword] = []
+        for keyword in keywords:
+            if opened is None and keyword.name in ("PART", "INSTANCE"):
+                opened, inside = keyword, []
+            elif opened is None:
+                self._take(keyword, 0)
+            elif keyword.name in ("PART", "INSTANCE"):
+                break
+            elif keyword.name != "END" + opened.name:
+                inside.append(keyword)
+            elif opened.name == "PART":
+                parts[opened.required("NAME").upper()], opened = inside, None
+            else:
+                self._place(opened, parts, inside)
+                opened = None
+        if opened is not None:
+            raise opened.error(f"has no *End {opened.name.title()}", "Is the deck cut short?")
+        if parts and not self.instances and not self.blocks:
+            raise keywords[-1].error("ends the deck, and no *Instance has placed a part", "Is the deck cut short?")
+        if (assemblies := self.keywords("ASSEMBLY")) and not self.keywords("ENDASSEMBLY"):
+            raise assemblies[0][1].error("has no *End Assembly", "Is the deck cut short?")
+
+    def _place(self, instance: Keyword, parts: dict[str, list[Keyword]], own: list[Keyword]) -> None:
+        if "INSTANCE" in instance.options or "LIBRARY" in instance.options:
+            raise instance.error("is imported from another job, which is not supported", _UNSUPPORTED["IMPORT"])
+        name, part = instance.required("NAME"), instance.required("PART")
+        if part.upper() not in parts:
+            raise instance.error(f"places the part {part!r}, which is not defined above it", "Check the name")
+        if name.upper() in self.instances:
+            raise instance.error(f"repeats the name {name!r}", "Give each instance its own")
+        scope = self.instances[name.upper()] = len(self.scope_names)
+        self.scope_names.append(name)
+        self.placements.append(instance_placement(instance))
+        for group in (parts[part.upper()], own):
+            self._systems.pop(scope, None)
+            for keyword in group:
+                self._take(keyword, scope)
+
+    def _take(self, keyword: Keyword, scope: int) -> None:
+        self._keywords += 1
+        if self._keywords > MAX_KEYWORDS or self._items > MAX_ITEMS:
+            raise keyword.error(
+                f"is past the limit of {MAX_KEYWORDS:,} keywords and {MAX_ITEMS:,} nodes and elements",
+                "Screen the model in parts",
+            )
+        match keyword.name:
+            case name if name in _UNSUPPORTED:
+                raise keyword.error("makes or moves nodes or elements, and is not supported", _UNSUPPORTED[name])
+            case "SYSTEM":
+                self._systems[scope] = system_placement(keyword)
+            case "NODE":
+                self._take_nodes(keyword, scope)
+            case "ELEMENT":
+                self._take_elements(keyword, scope)
+            case "ELSET":
+                self.element_sets.define(keyword.required("ELSET"), scope, keyword)
+            case "NSET" if "ELSET" in keyword.options:
+                members = self.element_sets.required(keyword.required("ELSET"), scope, keyword.head)
+                self.node_sets.add(keyword.required("NSET"), scope, self.nodes_of(members), keyword)
+            case "NSET":
+                self.node_sets.define(keyword.required("NSET"), scope, keyword)
+            case "MATERIAL":
+                self._material = self.materials[keyword.required("NAME").upper()] = {}
+            case name if name in _MATERIAL_OPTIONS:
+                self._material[name] = keyword
+            case "STEP":
+                nlgeom = "NLGEOM" in keyword.options and keyword.choice("NLGEOM") != "NO"
+                name = keyword.options.get("NAME") or f"Step-{len(self.steps) + 1}"
+                self.steps.append(Step(name, nlgeom, "PERTURBATION" in keyword.options))
+            case name:
+                self._others[name].append((scope, keyword))
+
+    def nodes_of(self, element_keys: np.ndarray) -> np.ndarray:
+        nodes = [block.nodes[np.isin(block.keys, element_keys)].ravel() for block in self.blocks]
+        keys = np.unique(np.concatenate([NO_KEYS, *nodes]))
+        return keys[keys >= 0]
+
+    def _take_nodes(self, keyword: Keyword, scope: int) -> None:
+        for passage in keyword.data:
+            rows = _node_rows(passage)
+            points = self._systems.get(scope, self.placements[0])(cartesian(rows[:, 1:], keyword))
+            self.node_keys.append(keys_of(scope, passage.labels(rows[:, 0])))
+            self.points.append(self.placements[scope](points))
+            self._items += len(rows)
+            if name := keyword.options.get("NSET"):
+                self.node_sets.add(name, scope, self.node_keys[-1], keyword)
+
+    def _take_elements(self, keyword: Keyword, scope: int) -> None:
+        keyword.required("TYPE")
+        name = keyword.choice("TYPE")
+        if "FILE" in keyword.options and name in elements.KIND_OF:
+            raise keyword.error("takes its elements from a results file, which is not supported", _WRITE_OUT)
+        count = elements.node_count(name)
+        for passage in _joined(keyword.data):
+            if count is None or (scope == 0 and self.instances and "." in passage.text):
+                keys = self._element_rows(passage, scope, count)
+            else:
+                rows = replace(passage, text=passage.text.replace(",", " ")).records(count + 1)
+                keys = keys_of(scope, passage.labels(rows, lowest=0))
+            self.blocks.append(Block(name, keys[:, 0], keys[:, 1:], keyword))
+            self._items += len(keys)
+            if elset := keyword.options.get("ELSET"):
+                self.element_sets.add(elset, scope, keys[:, 0], keyword)
+
+    def _element_rows(self, passage: Passage, scope: int, count: int | None) -> np.ndarray:
+        """Line by line, for types whose size is not known, and for nodes that are named with their instance."""
+        rows: list[list[int]] = []
+        goes_on = False
+        for line in passage.lines():
+            found = [self.node_sets.required(word, scope, line) for word in line.fields() if word]
+            keys = [int(keys[0]) for keys in found if len(keys)]
+            if goes_on:
+                rows[-1] += keys
+            else:
+                rows.append(keys)
+            size = len(rows[-1])
+            goes_on = size <= count if count else len(keys) >= 16 and line.text.rstrip().endswith(",")
+            if not 0 < size <= (count or 100) + 1:
+                raise line.error(f"This element has {size - 1} nodes", "Check it against its type")
+        width = count + 1 if count else max(map(len, rows), default=1)
+        return np.array([row + [-1] * (width - len(row)) for row in rows], np.int64).reshape(-1, width)
+
+
+def _joined(data: list[Passage]) -> list[Passage]:
+    """Passages that only comments part, as one, since a comment may stand inside an element's lines."""
+    groups: list[tuple[Passage, list[str]]] = []
+    end = 0
+    for passage in data:
+        if not groups or passage.path != groups[-1][0].path or passage.line < end:
+            groups.append((passage, []))
+            end = passage.line
+        groups[-1][1].extend(("\n" * (passage.line - end), passage.text))
+        end = passage.line + passage.text.count("\n")
+    return [replace(first, text="".join(texts)) for first, texts in groups]
+
+
+def _node_rows(passage: Passage) -> np.ndarray:
+    """(nodes, 4): number and coordinates. A normal may follow them, and is not needed."""
+    rows = passage.grid(",")
+    if rows is not None and rows.shape[1] in (3, 4) and np.isfinite(rows).all():
+        return np.pad(rows, ((0, 0), (0, 4 - rows.shape[1])))
+    lines = list(passage.lines())
+    rows = np.array([line.numbers(7) for line in lines]).reshape(-1, 7)
+    size = np.linalg.norm(rows[:, 4:], axis=1)
+    if (odd := (size > 0) & (abs(size - 1) > 0.02)).any():
+        raise lines[odd.argmax()].error(
+            "This node has more than three coordinates, and the rest are no unit normal", "Write decimal points"
+        )
+    return rows[:, :4]

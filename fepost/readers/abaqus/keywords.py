@@ -1,0 +1,150 @@
+"""A deck's text as a list of keywords with their options and data, includes put in their place."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fepost.errors import FepostError
+from fepost.readers.abaqus.parameters import Parameters
+from fepost.readers.abaqus.passage import MAX_BYTES, Passage
+from fepost.text import read_text
+
+MAX_DEPTH = 16
+MAX_INCLUDES = 10_000
+
+_SWITCHES = {"GENERATE", "INTERNAL", "UNSORTED", "COMPOSITE", "SYMMETRIC", "NODALTHICKNESS", "NLGEOM", "PERTURBATION"}
+
+
+def squeeze(word: str) -> str:
+    """A keyword, an option or a fixed value, as Abaqus compares them: blanks and letter case do not count."""
+    return "".join(word.split()).upper()
+
+
+@dataclass(eq=False)
+class Keyword:
+    """A keyword line and the data below it. `name` and the keys of `options` are squeezed."""
+
+    name: str
+    options: dict[str, str]
+    head: Passage
+    data: list[Passage] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        """The keyword as the deck spells it."""
+        return self.head.fields()[0][:40]
+
+    def error(self, cause: str, remedy: str = "") -> FepostError:
+        return self.head.error(f"{self.title} {cause}", remedy)
+
+    def required(self, option: str) -> str:
+        if not self.options.get(option):
+            raise self.error(f"has no {option}=", "Add it")
+        return self.options[option]
+
+    def choice(self, option: str, default: str = "") -> str:
+        return squeeze(self.options.get(option, "")) or default
+
+    def lines(self) -> list[Passage]:
+        return [line for passage in self.data for line in passage.lines()]
+
+
+def read_keywords(path: Path) -> tuple[list[Keyword], list[Path]]:
+    """The deck's keywords, and every file that was read for them."""
+    reader = _Reader(path)
+    reader.read(path, (path.resolve(),))
+    return reader.keywords, list(dict.fromkeys(reader.files))
+
+
+class _Reader:
+    def __init__(self, deck: Path) -> None:
+        self.folder = deck.parent
+        self.keywords: list[Keyword] = []
+        self.files: list[Path] = []
+        self.parameters = Parameters()
+        self.room = MAX_BYTES
+
+    def read(self, path: Path, chain: tuple[Path, ...]) -> None:
+        text = read_text(path, self.room)
+        self.room -= len(text)
+        self.files.append(path)
+        for is_keyword, passage in _pieces(text, path):
+            if is_keyword:
+                self._open(self.parameters.fill(passage), chain)
+            elif self.keywords and self.keywords[-1].name == "PARAMETER":
+                self.parameters.define(passage)
+            elif self.keywords:
+                self.keywords[-1].data.append(self.parameters.fill(passage))
+
+    def _open(self, head: Passage, chain: tuple[Path, ...]) -> None:
+        name, *options = head.fields()
+        if ";" in name or "=" in name:
+            raise head.error(f"{name[:40]!r} is not a keyword", "Put commas between a keyword and its options")
+        pairs = (option.partition("=") for option in options)
+        keyword = Keyword(squeeze(name)[1:], {squeeze(key): value.strip() for key, _, value in pairs}, head)
+        if keyword.name != "INCLUDE":
+            self.keywords.append(keyword)
+        if keyword.name == "INCLUDE" or "INPUT" in keyword.options:
+            path = self._find(keyword)
+            if path.resolve() in chain:
+                raise keyword.error(f"reads {path.name}, which is being read already: the includes loop", "Remove one")
+            if len(chain) > MAX_DEPTH or len(self.files) > MAX_INCLUDES:
+                raise keyword.error(
+                    f"is past the limit of {MAX_INCLUDES} includes, nested {MAX_DEPTH} deep", "Join some of the files"
+                )
+            self.read(path, (*chain, path.resolve()))
+
+    def _find(self, keyword: Keyword) -> Path:
+        """Abaqus looks in the job's folder. Decks from Windows have backslashes and any letter case."""
+        name = keyword.required("INPUT").replace("\\", "/")
+        for folder in (self.folder, keyword.head.path.parent):
+            try:
+                path = folder
+                for part in Path(name).parts:
+                    spellings = [path / part] if (path / part).exists() else path.iterdir()
+                    path = next(
+                        (p for p in spellings if p == path / part or p.name.lower() == part.lower()), path / part
+                    )
+                if path.is_file():
+                    return path
+            except (OSError, ValueError):
+                continue
+        raise keyword.error(
+            f"reads {name[:200]!r}, which is missing", "Put that file beside the deck, or mend the name"
+        )
+
+
+def _pieces(text: str, path: Path) -> Iterator[tuple[bool, Passage]]:
+    """Keyword lines (True) and the data between them (False), without comments. Only asterisks are visited."""
+    done, line, star = 0, 1, text.find("*")
+    while star >= 0:
+        start, end = text.rfind("\n", 0, star) + 1, _line_end(text, star)
+        if not text[start:star].strip():
+            if data := text[done:start]:
+                yield False, Passage(data, path, line)
+                line += data.count("\n")
+            if not text.startswith("**", star):
+                parts, last = [text[star:end]], end
+                while parts[-1].rstrip().endswith(",") and last < len(text):
+                    start, last = last + 1, _line_end(text, last + 1)
+                    if _continues(text[start:last]):
+                        parts.append(text[start:last])
+                        end = last
+                    elif not text.startswith("**", start):
+                        break
+                yield True, Passage("".join(parts), path, line)
+            done, line = end + 1, line + 1 + text.count("\n", star, end)
+        star = text.find("*", end)
+    if data := text[done:]:
+        yield False, Passage(data, path, line)
+
+
+def _line_end(text: str, start: int) -> int:
+    end = text.find("\n", start)
+    return len(text) if end < 0 else end
+
+
+def _continues(line: str) -> bool:
+    """Whether the line after a keyword's last comma holds more options, and not data after a stray comma."""
+    first = squeeze(line.partition(",")[0])
+    return first[:1].isalpha() and ("=" in first or first in _SWITCHES)

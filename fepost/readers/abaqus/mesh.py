@@ -1,0 +1,124 @@
+"""A deck's shell elements as arrays, in the deck's units."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.readers.abaqus.deck import Block, Deck
+from fepost.readers.abaqus.elements import KIND_OF, KINDS, Kind, family
+from fepost.readers.abaqus.passage import Passage
+from fepost.readers.abaqus.placement import unit
+from fepost.readers.abaqus.sets import NO_KEYS, Index, labels_of, scopes_of
+
+_STEP = 1e-3
+_ONLY_INSTANCE = "PART-1-1"  # what Abaqus calls the mesh of a deck without parts
+
+
+class Mesh:
+    """Every node of the deck, and its shell, membrane and plane-stress elements, which are the cells."""
+
+    def __init__(self, deck: Deck) -> None:
+        self.deck = deck
+        self.points = np.concatenate(deck.points)
+        self.nodes = Index(np.concatenate(deck.node_keys))
+        shells = [block for block in deck.blocks if block.type in KIND_OF and len(block.keys)]
+        others = [block for block in deck.blocks if block.type not in KIND_OF and len(block.keys)]
+        if not shells:
+            types = ", ".join(sorted({block.type for block in others})[:8])
+            raise FepostError(
+                "Has no shell or plane-stress elements" + (f", only {types}" if types else ""),
+                "Give the whole deck of a model whose plates are meshed with shells",
+                path=deck.path,
+            )
+        self.cells = Index(np.concatenate([block.keys for block in shells]))
+        self.others = Index(np.concatenate([NO_KEYS, *(block.keys for block in others)]))
+        self.kinds = np.concatenate([np.full(len(block.keys), KIND_OF[block.type], np.int8) for block in shells])
+        """(cells,) indices into KINDS."""
+        self.connectivity = np.concatenate([self._connect(block) for block in shells])
+        """(cells, 8) indices into `points`: four corners, then four midsides; -1 for none."""
+        self.set_aside: Counter[str] = Counter()
+        for block in others:
+            self.set_aside[family(block.type)] += len(block.keys)
+        for key in self.cells.repeated()[:1]:
+            last = next(block for block in reversed(shells) if key in block.keys)
+            raise last.keyword.error(f"defines element {labels_of(key)} a second time", "Give each its own number")
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def _connect(self, block: Block) -> np.ndarray:
+        slots = KINDS[KIND_OF[block.type]].slots
+        found = self.nodes.find(block.nodes[:, : len(slots)])
+        if (found < 0).any():
+            row, column = np.argwhere(found < 0)[0]
+            raise block.keyword.error(
+                f"has an element, {labels_of(block.keys[row])}, on node {labels_of(block.nodes[row, column])}, "
+                "which is not defined",
+                "Is the deck cut short, or an include left out?",
+            )
+        connectivity = np.full((len(found), 8), -1, np.int32)
+        connectivity[:, slots] = found
+        return connectivity
+
+    def describe(self, cell: int) -> str:
+        key = self.cells.keys[cell]
+        instance = self.deck.scope_names[scopes_of(key)]
+        return f"element {labels_of(key)}" + (f" of {instance}" if instance else "")
+
+    def scope_named(self, name: str, place: Passage) -> int:
+        """The scope of an instance, or of a region in one, as a report names it."""
+        instances = self.deck.instances or {_ONLY_INSTANCE: 0}
+        owner = name.strip('"').upper()
+        while "." in owner and owner not in instances:
+            owner = owner.rpartition(".")[0].strip('"')
+        if owner in instances:
+            return instances[owner]
+        if owner.startswith("ASSEMBLY") or owner == "ROOTASSEMBLY":
+            return 0
+        scopes = np.unique(scopes_of(self.cells.keys))
+        if not owner and len(scopes) == 1:
+            return int(scopes[0])
+        if not owner:
+            raise place.error("The rows name no instance, and the deck has several", "Keep the report's headings")
+        raise self.foreign(place, f"They are for the instance {name[:80]!r}, and it has {', '.join(instances)[:200]}")
+
+    def foreign(self, place: Passage, why: str) -> FepostError:
+        return place.error(
+            f"These results are from another job than {self.deck.path.name}. {why}",
+            "Give the deck that the job was run with",
+        )
+
+    def trait(self, name: str) -> np.ndarray:
+        """(cells,) an attribute of each cell's `Kind`."""
+        return np.array([getattr(kind, name) for kind in KINDS], np.int8)[self.kinds]
+
+    def by_kind(self, cells: np.ndarray) -> Iterator[tuple[Kind, np.ndarray]]:
+        """Each kind among `cells`, and its positions in `cells`."""
+        kinds = self.kinds[cells]
+        for index in np.flatnonzero(np.bincount(kinds)):
+            yield KINDS[index], np.flatnonzero(kinds == index)
+
+    def positions(self, kind: Kind, cells: np.ndarray, places: np.ndarray) -> np.ndarray:
+        """(cells, places, 3)."""
+        return kind.shape(places) @ self.points[self.connectivity[cells][:, kind.slots]]
+
+    def normals(self, kind: Kind, cells: np.ndarray, places: np.ndarray) -> np.ndarray:
+        """(cells, places, 3). A linear element counts as flat."""
+        if kind.planar:
+            return np.broadcast_to([0.0, 0.0, 1.0], (len(cells), len(places), 3))
+        at = places if kind.quadratic else kind.centre()
+        nodes = self.points[self.connectivity[cells][:, kind.slots]]
+        along, across = ((kind.shape(at + step) - kind.shape(at - step)) @ nodes for step in _STEP * np.eye(2))
+        return np.broadcast_to(unit(np.cross(along, across)), (len(cells), len(places), 3))
+
+    def corner_slots(self) -> np.ndarray:
+        """(cells, 4): the slots of the corners that differ, then -1. A quad with a collapsed side is a triangle."""
+        corners = self.connectivity[:, :4]
+        dropped = (corners < 0) | (corners == np.roll(corners, -1, axis=1))
+        slots = np.tile(np.arange(4, dtype=np.int8), (len(corners), 1))
+        short = dropped.any(axis=1)
+        slots[short] = np.argsort(dropped[short], axis=1, kind="stable")
+        slots[short, 3] = -1
+        return slots

@@ -1,0 +1,98 @@
+"""The local axes in which Abaqus gives each element's results: its default ones, or those of an *Orientation."""
+
+import numpy as np
+
+from fepost.readers.abaqus.elements import Kind
+from fepost.readers.abaqus.keywords import Keyword
+from fepost.readers.abaqus.mesh import Mesh
+from fepost.readers.abaqus.placement import unit
+from fepost.readers.abaqus.spread import Definitions, distributed
+from fepost.readers.axes import default_axes, projected_axes
+
+_SYSTEMS = ("RECTANGULAR", "ZRECTANGULAR", "CYLINDRICAL", "SPHERICAL")
+_DEFAULT = -1
+
+
+class Orientations:
+    """Each cell's coordinate system, as the deck's points a, b and c in global coordinates."""
+
+    def __init__(self, mesh: Mesh, definitions: Definitions) -> None:
+        self._mesh, self._definitions = mesh, definitions
+        self._system = np.full(len(mesh), _DEFAULT, np.int8)
+        self._points = np.zeros((len(mesh), 3, 3))
+        self._normal_axis = np.zeros(len(mesh), np.int8)  # 1, 2 or 3; 0 where the deck names none
+        self._angle = np.zeros(len(mesh))
+
+    def assign(self, cells: np.ndarray, scope: int, section: Keyword) -> None:
+        """Give `cells` the orientation that their section names."""
+        home, keyword = self._definitions.required("ORIENTATION", section.options["ORIENTATION"], scope, section.head)
+        system, lines = keyword.choice("SYSTEM", "RECTANGULAR"), keyword.lines()
+        if system not in _SYSTEMS or not lines:
+            raise keyword.error(
+                f"with SYSTEM={system} and {len(lines)} data lines gives axes that fepost cannot work out",
+                "Give fepost the .odb instead",
+            )
+        self._system[cells] = _SYSTEMS.index(system)
+        self._points[cells] = self._defining_points(keyword, cells, home)
+        if len(lines) > 1:
+            axis, angle, *_ = (*lines[1].fields(), "")
+            if (number := lines[1].number(axis or "1")) not in (1, 2, 3):
+                raise lines[1].error(f"The local axis is {axis}", "Give 1, 2 or 3, and then the angle")
+            self._normal_axis[cells] = number
+            self._angle[cells] = np.radians(distributed(self._definitions, angle, cells, home, lines[1])[:, 0])
+
+    def _defining_points(self, keyword: Keyword, cells: np.ndarray, scope: int) -> np.ndarray:
+        mesh, line = self._mesh, keyword.lines()[0]
+        place, words = mesh.deck.placements[scope], line.fields()
+        match keyword.choice("DEFINITION", "COORDINATES"):
+            case "COORDINATES" if len(words) == 1:
+                return place(distributed(self._definitions, words[0], cells, scope, line, 9).reshape(-1, 3, 3))
+            case "COORDINATES":
+                return place(line.numbers(9).reshape(3, 3))
+            case "NODES" if len(words) in (2, 3):
+                keys = np.concatenate([mesh.deck.node_sets.required(word, scope, line)[:1] for word in words])
+                if len(nodes := mesh.nodes.among(keys)) == len(words):
+                    return np.concatenate([mesh.points[nodes], place(np.zeros((1, 3)))])[:3]
+            case "OFFSETTONODES":
+                corners = line.labels(line.numbers(3), lowest=0)
+                corners[2] = corners[2] or 1
+                if corners.min() >= 1 and corners.max() <= mesh.trait("corners")[cells].min():
+                    return mesh.points[mesh.connectivity[cells][:, corners - 1]]
+        raise line.error("These points of an *Orientation cannot be found", "Define it by coordinates")
+
+    def axes(self, kind: Kind, cells: np.ndarray, places: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        """(cells, places, 2, 3); NaN where the deck leaves them undefined."""
+        axes = default_axes(normals)
+        for system in np.unique(self._system[cells]):
+            if system != _DEFAULT:
+                these = self._system[cells] == system
+                at = self._mesh.positions(kind, cells[these], places)
+                frames = _frames(_SYSTEMS[system], self._points[cells[these]], at)
+                axes[these] = projected_axes(normals[these], self._first(kind, cells[these], frames, normals[these]))
+        return axes
+
+    def _first(self, kind: Kind, cells: np.ndarray, frames: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        """The direction that is projected: the axis after the one named as normal, turned about that one."""
+        named, angle = self._normal_axis[cells], self._angle[cells, None, None]
+        if kind.planar:
+            named, angle = np.full_like(named, 3), np.where((named == 3)[:, None, None], angle, 0)
+        rows, after = np.arange(len(cells)), np.maximum(named, 1)
+        first = np.cos(angle) * frames[rows, :, after % 3] + np.sin(angle) * frames[rows, :, (after + 1) % 3]
+        # The manual asks for the normal axis to be named. Its default, 1, is trusted only where it is the normal.
+        first[(named == 0)[:, None] & (abs(np.sum(frames[:, :, 0] * normals, axis=-1)) < 0.5)] = np.nan
+        return first
+
+
+def _frames(system: str, points: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """(cells, places, 3, 3): the three axes of a coordinate system at the positions `at`."""
+    a, b, c = (np.broadcast_to(points[:, None, k], at.shape) for k in range(3))
+    if system == "RECTANGULAR":
+        x, y = a - c, np.cross(np.cross(a - c, b - c), a - c)
+    elif system == "ZRECTANGULAR":
+        y = np.cross(a - c, b - c)
+        x = np.cross(y, a - c)
+    else:
+        y = np.cross(b - a, at - a)
+        x = np.cross(y, b - a) if system == "CYLINDRICAL" else at - a
+    x, y = unit(x), unit(y)
+    return np.stack([x, y, np.cross(x, y)], axis=-2)

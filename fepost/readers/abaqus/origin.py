@@ -1,0 +1,68 @@
+"""Whether results that fit a deck's numbers really come from it, and what its steps mean for them."""
+
+import numpy as np
+
+from fepost import topology
+from fepost.readers.abaqus.deck import Deck
+from fepost.readers.abaqus.mesh import Mesh
+from fepost.readers.abaqus.passage import Passage
+from fepost.readers.abaqus.table import Frame
+
+_SAMPLE = 20_000
+_ENOUGH_PAIRS = 200
+
+
+def job_notes(frame: Frame, place: Passage, means: np.ndarray, mesh: Mesh) -> list[str]:
+    """Files get renamed, and loads get changed, so another name alone is only noted."""
+    renamed = bool(frame.job) and frame.job.casefold() != mesh.deck.path.stem.casefold()
+    steps = [step.name.casefold() for step in mesh.deck.steps]
+    if renamed and steps and frame.step and frame.step.casefold() not in steps:
+        raise mesh.foreign(place, f"They name the job {frame.job} and the step {frame.step}, which it lacks")
+    if _scrambled(means, mesh):
+        why = "The stresses of neighbouring elements are unrelated, as when the mesh has changed"
+        if renamed:
+            raise mesh.foreign(place, f"They name the job {frame.job}. {why}")
+        return [f"{why}: check that {place.path.name} is from this deck."]
+    if renamed:
+        return [
+            f"{place.path.name} is from the job {frame.job}, whose mesh is taken to be that of {mesh.deck.path.name}."
+        ]
+    return []
+
+
+def _scrambled(means: np.ndarray, mesh: Mesh) -> bool:
+    """Whether neighbours differ as much as any two cells do."""
+    cells = np.flatnonzero(~np.isnan(means[:, 0]))[:_SAMPLE]
+    if len(cells) < _ENOUGH_PAIRS:
+        return False
+    across = topology.neighbours(mesh.connectivity[cells, :4])
+    own, side = np.nonzero(across >= 0)
+    # Elements with close numbers are close in any mesh of the part, so they tell nothing.
+    apart = abs(own - across[own, side]) > 4
+    if apart.sum() < _ENOUGH_PAIRS:
+        return False
+    size = np.linalg.norm(means[cells], axis=1)
+    near, far = size[across[own, side][apart]], size[own[apart]]
+    typical = abs(far - np.random.default_rng(0).permutation(near)).mean()
+    return bool(typical > 0.05 * size.mean() and abs(far - near).mean() > 0.8 * typical)
+
+
+def step_notes(frames: list[Frame], deck: Deck) -> list[str]:
+    steps, notes = {step.name.casefold(): step for step in deck.steps}, []
+    names = dict.fromkeys(frame.step for frame in frames if frame.step)
+    if steps and (unknown := [name for name in names if name.casefold() not in steps]):
+        notes.append(f"The deck has no step {unknown[0]}: check that the results are from it.")
+    given = {name.casefold() for name in names}
+    if given and (absent := [step.name for key, step in steps.items() if key not in given]):
+        notes.append(f"There are no results for these steps of the deck: {', '.join(absent[:10])}.")
+    if frames and any(step.nlgeom for step in deck.steps):
+        notes.append(
+            "The job has NLGEOM: stresses are read in axes that turn with the material, on the undeformed mesh. "
+            "Plane-stress elements are taken to turn little. Such load cases cannot be scaled or added."
+        )
+    if len({steps[name].perturbation for name in given & steps.keys()}) > 1:
+        notes.append(
+            "Perturbation steps give changes of stress and general steps give totals, and these load cases mix the "
+            "two: choose one kind with --load-case."
+        )
+    return notes

@@ -1,0 +1,141 @@
+"""Stretches of text that know their file and line, and the numbers in them."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from fepost.errors import FepostError
+
+MAX_BYTES = 2**32
+MAX_LABEL = 999_999_999
+
+# Fortran writes 1.5D+02, and drops the letter from 1.5-102.
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dD]|(?=[-+]\d{3}$))")
+_FIELD = re.compile(r'(?:"[^"]*"|[^,])*')
+_WORDED_LINE = re.compile(r"\n(?![ \t]*+(?:[-+]?\.?\d|-?nan\b|novalue\b|\n|\Z))", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Passage:
+    """Some lines of a file, the first of which is `line`."""
+
+    text: str
+    path: Path
+    line: int = 1
+
+    def error(self, cause: str, remedy: str = "") -> FepostError:
+        return FepostError(cause, remedy, path=self.path, line=self.line)
+
+    def place(self) -> "Passage":
+        """The place alone, which may be kept without keeping the text."""
+        return Passage("", self.path, self.line)
+
+    def lines(self) -> Iterator["Passage"]:
+        """Each line that holds more than blanks and commas."""
+        for offset, text in enumerate(self.text.split("\n")):
+            if text.strip(" \t,"):
+                yield Passage(text, self.path, self.line + offset)
+
+    def runs(self) -> Iterator[tuple["Passage", "Passage"]]:
+        """Each line that starts with a word, and the run of blank and numeric lines below it."""
+        text = self.text
+        start, line = 0, self.line
+        for stop in [*(match.end() for match in _WORDED_LINE.finditer(text)), len(text)]:
+            words, _, rows = text[start:stop].partition("\n")
+            yield Passage(words, self.path, line), Passage(rows, self.path, line + 1)
+            start, line = stop, line + 1 + rows.count("\n")
+
+    def fields(self) -> list[str]:
+        """One line's comma-separated fields, without quotes, padding or empty fields at the end."""
+        text = self.text.rstrip(" \t,")
+        if '"' not in text:
+            return [field.strip() for field in text.split(",")]
+        fields, start = [], 0
+        while start <= len(text) and (match := _FIELD.match(text, start)):
+            fields.append(match[0].replace('"', "").strip())
+            start = match.end() + 1
+        return fields
+
+    def number(self, word: str) -> float:
+        """A finite number; a blank is zero, as Abaqus takes it."""
+        number = _float(word or "0")
+        if number is None or not math.isfinite(number):
+            raise self._not_a_number(word)
+        return number
+
+    def numbers(self, count: int) -> np.ndarray:
+        """One line's fields as `count` numbers, of which the last may be left out."""
+        fields = self.fields()
+        if len(fields) > count:
+            raise self.error(f"Has {len(fields)} values where at most {count} belong", "Write decimal points")
+        return np.array([self.number(field) for field in fields] + [0.0] * (count - len(fields)))
+
+    def grid(self, delimiter: str | None = None) -> np.ndarray | None:
+        """The text as an array, quickly, if it is rows of plain numbers that are all as long."""
+        if not self.text or self.text.isspace():
+            return None
+        try:
+            return np.loadtxt(self.text.split("\n"), delimiter=delimiter, comments=None, ndmin=2)
+        except ValueError:
+            return None
+
+    def records(self, width: int) -> np.ndarray:
+        """(records, width) from numbers between blanks. A record starts on a new line, and may run over several."""
+        if (grid := self.grid()) is not None and grid.shape[1] == width:
+            return grid
+        counts = np.array([len(line.split()) for line in self.text.split("\n")])
+        ends = np.cumsum(counts)
+        starts = ends - counts
+        broken = (counts > 0) & (starts // width != (ends - 1) // width)
+        if broken.any() or ends[-1] % width:
+            record = starts[broken.argmax()] // width if broken.any() else ends[-1] // width
+            line = self.line + int(np.searchsorted(ends, record * width, "right"))
+            raise Passage("", self.path, line).error(
+                f"This row does not have the {width} values that it should", "Is the file cut short or edited?"
+            )
+        return self.floats(self.text.split(), counts).reshape(-1, width)
+
+    def floats(self, words: list[str], per_line: np.ndarray) -> np.ndarray:
+        """The words of this text as numbers. `per_line` says how many are on each line."""
+        try:
+            return np.array(words, float)
+        except ValueError:
+            numbers = [_float(word) for word in words]
+        if None in numbers:
+            bad = numbers.index(None)
+            line = self.line + int(np.searchsorted(np.cumsum(per_line), bad, "right"))
+            raise Passage("", self.path, line)._not_a_number(words[bad])
+        return np.array(numbers, float)
+
+    def labels(self, values: np.ndarray, lowest: int = 1) -> np.ndarray:
+        """`values` as node, element or point numbers."""
+        valid = (values >= lowest) & (values <= MAX_LABEL) & (values == np.floor(values))
+        if not valid.all():
+            raise self.error(
+                f"{values[~valid][0]:.12g}, here or in the rows below, stands where a node or element number belongs",
+                f"Those are whole numbers up to {MAX_LABEL}",
+            )
+        return values.astype(np.int64)
+
+    def check_last_line(self, separator: str = "\n") -> None:
+        """Refuse a last line without a line end that stops short of the padded rows, or last fields, above it."""
+        *above, last = (line.rpartition(separator)[2] for line in self.text[-100_000:].rsplit("\n", 4)[-4:])
+        widths = {len(line.rstrip()) for line in above}
+        padded = len(above) == 3 and len(widths) == 1 and any(line.startswith(" ") for line in above)
+        if last.strip() and padded and len(last) < min(widths):
+            end = Passage("", self.path, self.line + self.text.count("\n"))
+            raise end.error("The file ends in the middle of a row", "It is cut short: write it again")
+
+    def _not_a_number(self, word: str) -> FepostError:
+        return self.error(f"{word[:40]!r} is not a number", "Write numbers as Abaqus does, with a decimal point")
+
+
+def _float(word: str) -> float | None:
+    try:
+        return float(_FORTRAN_EXPONENT.sub("e", word))
+    except ValueError:
+        return None

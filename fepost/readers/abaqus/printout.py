@@ -1,0 +1,189 @@
+"""The tables that *El Print writes to the data file (.dat)."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from fepost.readers.abaqus.deck import Deck
+from fepost.readers.abaqus.elements import KIND_OF, KINDS
+from fepost.readers.abaqus.mesh import Mesh
+from fepost.readers.abaqus.passage import Passage
+from fepost.readers.abaqus.sets import Index, keys_of, labels_of, scopes_of
+from fepost.readers.abaqus.table import WANTED, Frame, Position, Results, Table, position_of
+
+SIGN = re.compile(
+    r"^[ \t]*+(?:Abaqus\b[^\n]{0,80} Date \d|THE FOLLOWING TABLE IS PRINTED)", re.IGNORECASE | re.MULTILINE
+)
+
+_STEP = re.compile(r"S T E P +(\d{1,9}) ")
+_PAGE = re.compile(r"STEP +(\d{1,9}) +INCREMENT +(\d{1,9})$")
+_INCREMENT = re.compile(r"INCREMENT +(\d{1,9}) SUMMARY")
+_MODE = re.compile(r"E I G E N V A L U E +N U M B E R +(\d{1,9})")
+_HEADER = re.compile(r"(ELEMENT|NODE)((?: +(?:PT|ND|NODE|SEC))*) +FOOT-(.*)")
+_SIZE = re.compile(r"NUMBER OF ELEMENTS (?:IS|DEFINED BY THE USER) +(\d{1,12})")
+_FOOTNOTE = re.compile(r" [A-Z]{2}(?:,?[A-Z]{2}){0,3},?(?= )")
+_MAP_ROW = re.compile(r"^ *(\d{1,9}) +(\d{1,9}) *(.*)", re.MULTILINE)
+
+
+def read_printout(text: Passage, mesh: Mesh) -> Results:
+    reader = _Reader(mesh, text.path.stem)
+    # A lone 1 is the printer's order for a new page.
+    for line, rows in replace(text, text=text.text.upper().replace("\n1\n", "\n\n")).runs():
+        reader.take(line, rows)
+    if reader.title or (reader.in_table and rows.text.count("\n", len(rows.text.rstrip())) < 2):
+        raise replace(rows, line=rows.line + rows.text.count("\n") - 1).error(
+            "The file ends inside a table", "It is cut short: wait for the job to end, or copy the file again"
+        )
+    if not reader.completed:
+        reader.results.notes.append(f"{text.path.name} does not say that its job completed: steps may be missing.")
+    reader.check_size()
+    return reader.results
+
+
+class _Reader:
+    def __init__(self, mesh: Mesh, job: str) -> None:
+        self.mesh = mesh
+        self.results = Results()
+        self.frame = Frame(job, mesh.deck.step_name(1), "1")
+        self.title: Passage | None = None
+        self.header: re.Match[str] | None = None
+        self.in_table = self.completed = False
+        self.size: Passage | None = None
+        self.mapping = ""  # "NODE" or "ELEMENT" while that map is being listed
+        self.maps: dict[str, tuple[Index, np.ndarray]] = {}
+
+    def take(self, line: Passage, rows: Passage) -> None:
+        words, has_rows = " ".join(line.text.split()), bool(rows.text) and not rows.text.isspace()
+        was_in_table, self.in_table = self.in_table, False
+        if words.startswith("THE FOLLOWING TABLE IS PRINTED"):
+            self.title, self.header = replace(line, text=words), None
+        elif self.title and not self.header:
+            self.header = _HEADER.match(words)
+            if not self.header:
+                self.title = replace(self.title, text=f"{self.title.text[:500]} {words}")
+            if not self.header and (has_rows or "ALL VALUES" in words):
+                self._skip_table(self.title)
+        elif not self.title:
+            if was_in_table and has_rows and not words.startswith(("MAXIMUM", "MINIMUM", "TOTAL")):
+                raise line.error(f"{words[:40]!r} interrupts a table", "Is the file edited? Copy it again")
+            self._follow(line, words, rows)
+        if self.title and self.header and (has_rows or words.startswith("ALL VALUES IN THIS TABLE ARE ZERO")):
+            self.in_table = self._read_table(self.title, self.header, rows if has_rows else None) and has_rows
+            self.title = None
+
+    def _skip_table(self, title: Passage) -> None:
+        """Pass over a table of another layout, such as that of contact output, unless it has stresses."""
+        if "FOOT-" in title.text and WANTED & set(title.text.split()):
+            raise title.error("This table's layout is not understood", "Print at the integration points")
+        self.title = None
+
+    def _follow(self, line: Passage, words: str, rows: Passage) -> None:
+        """Keep track of the step, the increment and the numbering."""
+        if match := _STEP.match(words) or _PAGE.search(words):
+            increment = match[2] if match.re is _PAGE else "1"
+            self.frame = Frame(self.frame.job, self.mesh.deck.step_name(int(match[1])), increment)
+        elif match := _INCREMENT.match(words) or _MODE.match(words):
+            self.frame = replace(self.frame, increment=match[1], mode=match.re is _MODE)
+        elif match := _SIZE.match(words):
+            self.size = replace(line, text=match[1])
+        elif "ANALYSIS HAS BEEN COMPLETED" in words:
+            self.completed = True
+        elif words.startswith("GLOBAL TO LOCAL NODE AND ELEMENT MAPS"):
+            self.mapping = "NODE"
+        elif words.startswith("LOCAL TO GLOBAL"):
+            self.mapping = ""
+        if self.mapping and (found := _MAP_ROW.findall(rows.text)):
+            internal, labels, names = (np.array(column) for column in zip(*found, strict=True))
+            names, which = np.unique(names, return_inverse=True)
+            scopes = np.array([self.mesh.scope_named(name.strip() or "ASSEMBLY", rows) for name in names.tolist()])
+            self.maps[self.mapping] = Index(internal.astype(np.int64)), keys_of(scopes[which], labels.astype(np.int64))
+            self.mapping = "ELEMENT" if self.mapping == "NODE" else ""
+
+    def check_size(self) -> None:
+        count = len(self.mesh) + len(self.mesh.others.keys)
+        if self.size and self.results.tables and int(self.size.text) < count:
+            raise self.mesh.foreign(self.size, f"That job had {self.size.text} elements, and the deck has {count}")
+
+    def _read_table(self, title: Passage, header: re.Match[str], rows: Passage | None) -> bool:
+        keys, names = [header[1], *header[2].split()], header[3].split()
+        self.results.variables |= dict.fromkeys(names)
+        element_type = re.search(r"TYPE (\S+)", title.text)
+        if not WANTED & set(names) or "REBAR" in title.text or (element_type and element_type[1] not in KIND_OF):
+            return False
+        position = position_of(keys[0] == "ELEMENT", "PT" in keys, bool({"ND", "NODE"} & set(keys[1:])))
+        kind = KIND_OF[element_type[1]] if element_type else None
+        if rows is None:
+            self._add_zeros(title, kind, position, [name for name in names if name in WANTED])
+            return True
+        numbers = replace(rows, text=_FOOTNOTE.sub("", rows.text)).records(len(keys) + len(names))
+        numbers[np.isnan(numbers)] = np.inf
+        owners = self._keys(keys[0], rows.labels(numbers[:, 0]), title)
+        points = rows.labels(numbers[:, 1]) if position in (Position.POINTS, Position.ELEMENT_NODES) else None
+        if points is not None and position is Position.ELEMENT_NODES:
+            points = labels_of(self._keys("NODE", points, title))
+        if kind is not None and position is not Position.NODES:
+            for cell in (cells := self.mesh.cells.among(owners))[self.mesh.kinds[cells] != kind][:1]:
+                raise self.mesh.foreign(title, f"Its {self.mesh.describe(cell)} is of another type")
+        levels = rows.labels(numbers[:, keys.index("SEC")], 0) if "SEC" in keys else np.zeros(len(numbers), int)
+        for level in np.unique(levels):
+            at = levels == level
+            values = {name: numbers[at, len(keys) + index] for index, name in enumerate(names) if name in WANTED}
+            own = None if points is None else points[at]
+            table = Table(title.place(), self.frame, position, owners[at], own, values, None, int(level), sparse=True)
+            self.results.tables.append(table)
+        return True
+
+    def _keys(self, noun: str, labels: np.ndarray, place: Passage) -> np.ndarray:
+        """With parts, Abaqus prints numbers of its own."""
+        if not self.mesh.deck.instances:
+            return labels
+        if noun in self.maps:
+            internal, keys = self.maps[noun]
+            found = internal.find(labels)
+            if (found < 0).any():
+                raise place.error(f"The file's map lacks {noun.lower()} {labels[found < 0][0]}", "Is the file edited?")
+            return keys[found]
+        keys = self.mesh.nodes.keys if noun == "NODE" else np.concatenate([b.keys for b in self.mesh.deck.blocks])
+        scope = scopes_of(keys[0])
+        if np.array_equal(keys, keys_of(scope, np.arange(1, len(keys) + 1))):
+            return keys_of(scope, labels)
+        raise place.error(
+            "The deck has parts, so these are Abaqus's internal numbers, and the file does not print their map",
+            "Run the job with *Preprint, model=YES, or write a field report",
+        )
+
+    def _add_zeros(self, title: Passage, kind: int | None, position: Position, names: list[str]) -> None:
+        """A table of zeros has no rows: they are those of the element set in its title."""
+        mesh, deck = self.mesh, self.mesh.deck
+        cells = np.flatnonzero(mesh.kinds == kind)
+        if named := re.search(r"ELEMENT SET (.+)", title.text):
+            sets = deck.element_sets
+            members = next((sets.named(*entry) for entry in sets if named[1] in _printed_names(mesh, *entry)), None)
+            if members is None:
+                raise mesh.foreign(title, f"It has no element set {named[1][:80]}")
+            cells = np.intersect1d(cells, mesh.cells.among(members))
+        if kind is None or not len(cells):
+            return
+        keys, points = mesh.cells.keys[cells], None
+        if position is Position.POINTS:
+            points = np.tile(np.arange(1, KINDS[kind].points + 1), len(cells))
+            keys = np.repeat(keys, KINDS[kind].points)
+        elif position is not Position.CENTROIDS:
+            nodes = mesh.nodes.keys[mesh.connectivity[cells, : KINDS[kind].corners]].ravel()
+            points = labels_of(nodes)
+            keys = nodes if position is Position.NODES else np.repeat(keys, KINDS[kind].corners)
+        zeros = dict.fromkeys(names, np.zeros(len(keys)))
+        for face in (-1.0, 1.0) if _prints_both_faces(deck) else (0.0,):
+            self.results.tables.append(Table(title.place(), self.frame, position, keys, points, zeros, face))
+
+
+def _prints_both_faces(deck: Deck) -> bool:
+    """*El Print does, unless its first line chooses a single section point."""
+    requests = [line.fields() for _, keyword in deck.keywords("ELPRINT") for line in keyword.lines()[:1]]
+    return not any(len(fields) == 1 and fields[0].isdecimal() for fields in requests)
+
+
+def _printed_names(mesh: Mesh, scope: int, name: str) -> list[str]:
+    assemblies = [keyword.options.get("NAME", "") for _, keyword in mesh.deck.keywords("ASSEMBLY")]
+    return [name, *("_".join(filter(None, (a, mesh.deck.scope_names[scope], name))).upper() for a in assemblies)]

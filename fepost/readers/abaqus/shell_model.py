@@ -1,0 +1,62 @@
+"""A deck's mesh and sections as the neutral model."""
+
+import numpy as np
+
+from fepost.model import ShellModel
+from fepost.readers.abaqus.attachments import attached_nodes
+from fepost.readers.abaqus.mesh import Mesh
+from fepost.readers.abaqus.sections import Sections
+from fepost.readers.abaqus.sets import labels_of, scopes_of
+from fepost.units import Units
+
+_CAVEATS = {
+    "TIE": "The deck has *Tie. Tied edges count as free edges, and no node is moved onto its partner.",
+    "NORMAL": "The deck has *Normal, which is not applied: local axes follow each element's own normal.",
+    "MODELCHANGE": "The deck has *Model Change. Every element counts as present, so a hole made that way is not found.",
+    "REBARLAYER": "The deck has *Rebar Layer, whose share of the section forces is not taken out.",
+}
+
+
+def shell_model(mesh: Mesh, sections: Sections, units: Units) -> ShellModel:
+    """The model without load cases. It keeps only the nodes that shells use."""
+    deck, length = mesh.deck, units.factor("length")
+    used = np.zeros(len(mesh.points) + 1, bool)
+    used[mesh.connectivity] = True
+    used = used[:-1]
+    renumber = np.append(np.cumsum(used) - 1, -1).astype(np.int32)
+    slots = mesh.corner_slots()
+
+    def nodes(first: int) -> np.ndarray:
+        return np.where(slots < 0, -1, renumber[np.take_along_axis(mesh.connectivity, first + slots, axis=1)])
+
+    scopes = scopes_of(mesh.cells.keys)
+    starts = np.flatnonzero(np.diff(scopes, prepend=-1))
+    runs = zip(scopes[starts], np.split(np.arange(len(mesh)), starts[1:]), strict=True)
+    return ShellModel(
+        points=mesh.points[used] * length,
+        corners=nodes(0),
+        midsides=nodes(4) if mesh.trait("quadratic").any() else None,
+        thickness=sections.thickness.mean(axis=1) * length,
+        node_ids=labels_of(mesh.nodes.keys[used]),
+        element_ids=labels_of(mesh.cells.keys),
+        theory=mesh.trait("theory"),
+        poisson=sections.poisson,
+        instances={deck.scope_names[scope]: cells for scope, cells in runs if scope},
+        sets=_sets(mesh),
+        unassessable={reason: np.flatnonzero(mask) for reason, mask in sections.unassessable.items()},
+        attached_nodes=np.flatnonzero(attached_nodes(mesh)[used]),
+        set_aside=dict(mesh.set_aside),
+        files=tuple(deck.files),
+        units=units,
+        notes=(*sections.notes, *(note for name, note in _CAVEATS.items() if deck.keywords(name))),
+    )
+
+
+def _sets(mesh: Mesh) -> dict[str, np.ndarray]:
+    """A part's set is named as the assembly names it: its instance, a dot, and its own name."""
+    deck, sets = mesh.deck, {}
+    for scope, name, keys in deck.element_sets.public():
+        cells = np.sort(mesh.cells.among(keys))
+        if len(cells):
+            sets[f"{deck.scope_names[scope]}.{name}" if scope else name] = cells[np.diff(cells, prepend=-1) > 0]
+    return sets

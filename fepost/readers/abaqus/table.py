@@ -1,0 +1,115 @@
+"""The one form in which every results parser hands over what it found."""
+
+import re
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import PureWindowsPath
+
+import numpy as np
+
+from fepost.readers.abaqus.passage import Passage
+
+STRESS = ("S11", "S22", "S12")
+FORCES = ("SF1", "SF2", "SF3")
+MOMENTS = ("SM1", "SM2", "SM3")
+DIRECTION = ("axis X", "axis Y", "axis Z")
+"""Local axis 1, where the file gives it."""
+OUT_OF_PLANE = ("S33", "S13", "S23")
+THICKNESS = "STH"
+WANTED = {*STRESS, *FORCES, *MOMENTS, *OUT_OF_PLANE, THICKNESS}
+
+REQUEST = "Report S11, S22 and S12 at the top and bottom section points, or SF and SM"
+UNTRANSFORM = "Set Result > Options > Transformation to Default, and write the report again"
+
+_FRACTION = re.compile(r"fraction\s*=\s*([-+]?\d*[.,]?\d+(?:e[-+]?\d+)?)", re.IGNORECASE)
+
+
+class Position(StrEnum):
+    """Where in the mesh values lie, the most faithful first."""
+
+    POINTS = "integration points"
+    ELEMENT_NODES = "element nodes"
+    CENTROIDS = "centroids"
+    NODES = "nodes"
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One state of one job."""
+
+    job: str
+    step: str
+    increment: str
+    """Its number, or whatever else names the frame."""
+    mode: bool = False
+    """An eigenmode, whose stresses have no scale."""
+
+    @classmethod
+    def described(cls, odb: str, step: str, description: str) -> "Frame":
+        """From the three lines with which Abaqus/CAE names a frame."""
+        number = re.match(r"increment\s+(\d+)\s*:", description, re.IGNORECASE)
+        name = re.sub(r"(?i)^load case:? ?", "", " ".join(description.split()))
+        job = re.sub(r"(?i)\.odb$", "", PureWindowsPath(odb).name)
+        return cls(job, step, number[1] if number else name, bool(re.match(r"(?i)mode\s+\d+\s*:", description)))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows of values of one frame, at one position and one level through the thickness."""
+
+    place: Passage
+    frame: Frame
+    position: Position
+    keys: np.ndarray
+    """Each row's element, or its node where the position is NODES; see `sets`."""
+    points: np.ndarray | None
+    """Each row's integration point, or its node's number where the position is ELEMENT_NODES."""
+    values: dict[str, np.ndarray]
+    """Columns by Abaqus's name. NaN is a value left out; infinity is one that the solver gave as not a number."""
+    fraction: float | None = None
+    """The level, from -1 at SNEG to 1 at SPOS."""
+    section_point: int = 0
+    """The level, where the file numbers it."""
+    unended: bool = False
+    """The file ends with this table's last row, so rows may have been lost."""
+    sparse: bool = False
+    """Rows may be left out by design."""
+
+
+@dataclass(eq=False)
+class Results:
+    """What one file holds."""
+
+    tables: list[Table] = field(default_factory=list)
+    variables: dict[str, None] = field(default_factory=dict)
+    """Every column that was seen, wanted or not."""
+    notes: list[str] = field(default_factory=list)
+
+
+def component(column: str, place: Passage) -> str:
+    """S11 from a column headed S.S11 or S-S11. Any other variable's name comes back whole."""
+    name = column.strip().upper()
+    if re.match(r"S[FM]?[.-].*(CSYS|\((?!ABS\)))", name):
+        raise place.error(f"The column {column.strip()!r} is in axes that the deck does not give", UNTRANSFORM)
+    return re.sub(r"^S[FM]?[.-](?=S[FM]?\d+$)", "", name)
+
+
+def fraction_of(description: str, place: Passage) -> float | None:
+    """The level of the section point that Abaqus/CAE describes so."""
+    description = description.rpartition(">")[2]  # a material's name may hold any of these words
+    if "envelope" in description.lower():
+        raise place.error("Holds an envelope, which mixes the faces", REQUEST)
+    if match := _FRACTION.search(description):
+        fraction = float(match[1].replace(",", "."))
+        if abs(fraction) > 1:
+            raise place.error(f"A section point at fraction {fraction:g} is outside the shell", REQUEST)
+        return fraction
+    face = re.search(r"\b(SNEG|SPOS)\b", description.upper())
+    return {"SNEG": -1.0, "SPOS": 1.0}[face[1]] if face else None
+
+
+def position_of(element: bool, point: bool, node: bool) -> Position:
+    """The position that a table has, from the columns that name its rows."""
+    if not element:
+        return Position.NODES
+    return Position.ELEMENT_NODES if node else Position.POINTS if point else Position.CENTROIDS
