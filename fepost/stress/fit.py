@@ -1,33 +1,48 @@
 """Weighted least squares of the elastic modes to the samples, for a batch of arcs and all load cases at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 
-from fepost.stress import modes
-from fepost.stress.rim import TURN, wrapped
+from fepost.stress.rim import wrapped
 
-K = dict(ridge=1e-8, windows=24, inner=1.0, power=1.0)
+K = dict(ridge=1e-8)
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
-    """Arcs with like numbers of samples, padded to one size with samples of no weight."""
+class _ByArc:
+    """Arrays whose first axis is the arc."""
+
+    def take(self, arcs: np.ndarray) -> Self:
+        return type(self)(*(getattr(self, item.name)[arcs] for item in fields(self)))
+
+    def put(self, arcs: np.ndarray, other: Self) -> None:
+        for item in fields(self):
+            getattr(self, item.name)[arcs] = getattr(other, item.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch(_ByArc):
+    """Arcs padded to one number of samples, with samples of no weight. Angles run from each arc's origin."""
 
     rho: np.ndarray
     angle: np.ndarray
+    layer: np.ndarray
     weight: np.ndarray
     stress: np.ndarray
     """(arcs, 3, samples, cases)."""
     edge_angle: np.ndarray
-    start: np.ndarray
+    """(arcs, edge points); an arc with fewer points repeats its last."""
     span: np.ndarray
+    step: np.ndarray
     closed: np.ndarray
-    plates: modes.Plates
+    poisson: np.ndarray
+    slenderness: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(_ByArc):
     tangential: np.ndarray
     """(arcs, edge points, cases)."""
     radial: np.ndarray
@@ -36,52 +51,52 @@ class Fit:
 
 
 def _solve(gram: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """On a short arc some modes are nearly alike; a slight ridge keeps them from cancelling at huge sizes."""
     diagonal = np.einsum("...ii->...i", gram)
     diagonal *= 1 + K["ridge"]
     diagonal += 1e-30
     return np.linalg.solve(gram, right)
 
 
-def ring_fit(batch: Batch, design: np.ndarray, order: int, free: bool) -> Fit:
+def ring_fit(batch: Batch, design: np.ndarray, edge: np.ndarray) -> Fit:
+    """One fit over all samples. `design` and `edge` are the modes on the samples and on the edge's points."""
     arcs, count = design.shape[:2]
     weighted = (design * batch.weight[:, None, None]).reshape(arcs, count, -1)
     flat = design.reshape(arcs, count, -1).transpose(0, 2, 1)
     amounts = _solve(weighted @ flat, weighted @ batch.stress.reshape(arcs, flat.shape[1], -1))
-    edge = modes.stresses(batch.plates, np.ones_like(batch.edge_angle), batch.edge_angle, order, free=free, ring=True)
     mean, difference = (edge[:, :, k].transpose(0, 2, 1) @ amounts for k in (0, 1))
     return Fit(mean - difference, mean + difference, batch.stress - (flat @ amounts).reshape(batch.stress.shape))
 
 
-def window_fit(batch: Batch, design: np.ndarray, order: int, free: bool, half_width: np.ndarray) -> Fit:
-    arcs, count, _, size = design.shape
-    W = K["windows"]
-    spacing = (batch.span / (W - 1 + batch.closed))[:, None, None]
-    middle = batch.start[:, None, None] + spacing * np.arange(W)[:, None]
+class Windows:
+    """A fit in each of `count` overlapping windows along the arc, blended into one smooth field."""
 
-    def offset(angle: np.ndarray) -> np.ndarray:
-        gap = angle[:, None] - middle
-        return np.abs(np.where(batch.closed[:, None, None], wrapped(gap), gap))
+    def __init__(self, batch: Batch, count: int, half_width: np.ndarray) -> None:
+        self._batch = batch
+        self._spacing = (batch.span / (count - 1 + batch.closed))[:, None, None]
+        self._middles = self._spacing * np.arange(count)[:, None] - batch.span[:, None, None] / 2
+        reach = np.minimum(self._offsets(batch.angle) / half_width[:, None, None], 1)
+        self._taper = np.cos(np.pi / 2 * reach)
+        self._blends = [self._blend(angle) for angle in (batch.edge_angle, batch.angle)]
 
-    weight = (
-        batch.weight[:, None]
-        * np.cos(np.pi / 2 * np.minimum(offset(batch.angle) / half_width[:, None, None], 1)) ** K["power"]
-    )
-    by_sample = np.ascontiguousarray(design.transpose(0, 3, 1, 2))
-    gram = weight @ (by_sample @ by_sample.transpose(0, 1, 3, 2)).reshape(arcs, size, -1)
-    right = weight @ (by_sample @ batch.stress.transpose(0, 2, 1, 3)).reshape(arcs, size, -1)
-    amounts = _solve(gram.reshape(arcs, W, count, count), right.reshape(arcs, W, count, -1)).reshape(arcs, W, -1)
+    def _offsets(self, angle: np.ndarray) -> np.ndarray:
+        gap = angle[:, None] - self._middles
+        return np.abs(np.where(self._batch.closed[:, None, None], wrapped(gap), gap))
 
-    def evaluate(at: np.ndarray, angle: np.ndarray) -> np.ndarray:
-        held = np.where(
-            batch.closed[:, None], angle, np.clip(angle, batch.start[:, None], (batch.start + batch.span)[:, None])
+    def _blend(self, angle: np.ndarray) -> np.ndarray:
+        end = np.where(self._batch.closed, np.inf, self._batch.span / 2)[:, None]
+        return np.maximum(1 - self._offsets(np.clip(angle, -end, end)) / self._spacing, 0).transpose(0, 2, 1)
+
+    def fit(self, design: np.ndarray, edge: np.ndarray, weight: np.ndarray) -> Fit:
+        arcs, count, _, size = design.shape
+        weight = weight[:, None] * self._taper
+        by_sample = np.ascontiguousarray(design.transpose(0, 3, 1, 2))
+        gram = weight @ (by_sample @ np.ascontiguousarray(design.transpose(0, 3, 2, 1))).reshape(arcs, size, -1)
+        right = weight @ (by_sample @ self._batch.stress.transpose(0, 2, 1, 3)).reshape(arcs, size, -1)
+        shape = (*gram.shape[:2], count, -1)
+        amounts = _solve(gram.reshape(shape), right.reshape(shape)).reshape(*gram.shape[:2], -1)
+        on_edge, on_samples = (
+            (modes.transpose(0, 3, 2, 1) @ (blend @ amounts).reshape(arcs, modes.shape[3], count, -1)).swapaxes(1, 2)
+            for modes, blend in zip((edge, design), self._blends, strict=True)
         )
-        blend = np.maximum(1 - offset(held) / spacing, 0).transpose(0, 2, 1)
-        return (at.transpose(0, 3, 2, 1) @ (blend @ amounts).reshape(arcs, angle.shape[1], count, -1)).transpose(
-            0, 2, 1, 3
-        )
-
-    edge = modes.stresses(batch.plates, np.ones_like(batch.edge_angle), batch.edge_angle, order, free=free, ring=False)
-    on_edge = evaluate(edge, batch.edge_angle)
-    return Fit(
-        on_edge[:, 0] - on_edge[:, 1], on_edge[:, 0] + on_edge[:, 1], batch.stress - evaluate(design, batch.angle)
-    )
+        return Fit(on_edge[:, 0] - on_edge[:, 1], on_edge[:, 0] + on_edge[:, 1], self._batch.stress - on_samples)

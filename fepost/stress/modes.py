@@ -11,39 +11,71 @@ from typing import Literal
 
 import numpy as np
 
+Action = Literal["membrane", "thin", "thick"]
+
 
 @dataclass(frozen=True, eq=False)
 class Plates:
     """The theory for a batch of arcs."""
 
-    action: Literal["membrane", "thin", "thick"]
+    action: Action
     poisson: np.ndarray
     slenderness: np.ndarray
     """sqrt(10) radius / thickness: how fast a thick plate's boundary layer dies away."""
 
 
-def stresses(plates: Plates, rho: np.ndarray, angle: np.ndarray, order: int, *, free: bool, ring: bool) -> np.ndarray:
-    """(arcs, modes, 3, points), lowest harmonic first, at points given as (arcs, points).
+class Modes:
+    """The solutions up to harmonic `order`. On a whole `ring`, those whose displacements do not close are left out."""
 
-    On a whole `ring` the solutions whose displacements do not close are left out.
-    """
-    blocks: list[np.ndarray] = []
-    turn = np.exp(1j * angle)
-    wave = np.ones_like(turn)
-    for n, (functions, layer) in enumerate(zip(_powers(rho, order), _layers(plates, rho, order, free), strict=False)):
-        table = _table(plates, n, free, ring, None if layer is None else layer[1])
-        if layer is not None:
-            functions = functions + layer[0]
-        count = table.shape[1]
-        profile = (table.reshape(len(rho), 3 * count, -1) @ np.stack(functions, axis=1)).reshape(len(rho), count, 3, -1)
-        cos, sin = wave.real, wave.imag
-        if n == 0:
-            blocks.append(profile)
-        else:
-            blocks.append(profile * np.stack([cos, cos, sin], axis=1)[:, None])
-            blocks.append(profile * np.stack([sin, sin, -cos], axis=1)[:, None])
-        wave = wave * turn
-    return np.concatenate(blocks, axis=1)
+    def __init__(self, plates: Plates, order: int, *, free: bool, ring: bool) -> None:
+        layered = plates.action == "thick" and free
+        self._slenderness = plates.slenderness if layered else None
+        self._tables = []
+        for n, layer in enumerate(self._layers(np.ones((len(plates.poisson), 1)), order)):
+            slope = layer[1][:, 0] if layer and not (ring and n == 0) else None
+            self._tables.append(_table(plates, n, free, ring, slope))
+
+    @property
+    def highest(self) -> int:
+        """How many of the modes belong to the highest harmonic; they come last."""
+        return 2 * self._tables[-1].shape[1]
+
+    def at(self, rho: np.ndarray, angle: np.ndarray) -> np.ndarray:
+        """(arcs, modes, 3, points) at points given as (arcs, points); `rho` may be one value for each arc."""
+        order, (arcs, points) = len(self._tables) - 1, angle.shape
+        out = np.empty((arcs, 2 * sum(t.shape[1] for t in self._tables) - self._tables[0].shape[1], 3, points))
+        turn, wave, filled = np.exp(1j * angle)[:, None, None], 1.0, 0
+        for n, (table, powers, layer) in enumerate(
+            zip(self._tables, _powers(rho, order), self._layers(rho, order), strict=True)
+        ):
+            count, functions = table.shape[1], np.stack((powers + layer)[: table.shape[3]], axis=1)
+            profile = (table.reshape(arcs, 3 * count, -1) @ functions).reshape(arcs, count, 3, -1)
+            if n == 0:
+                out[:, :count], filled = profile, count
+                continue
+            wave = wave * turn
+            cos, sin = np.real(wave).copy(), np.imag(wave).copy()
+            for normal, shear in ((cos, sin), (sin, -cos)):
+                np.multiply(profile[:, :, :2], normal, out=out[:, filled : filled + count, :2])
+                np.multiply(profile[:, :, 2:], shear, out=out[:, filled : filled + count, 2:])
+                filled += count
+        return out
+
+    def _layers(self, rho: np.ndarray, order: int) -> Iterator[list[np.ndarray]]:
+        """For each n, the boundary layer g = K_n(s rho) / K_n(s) as [g / rho^2, g' / rho, g]; [] if there is none."""
+        if self._slenderness is None:
+            yield from [[]] * (order + 1)
+            return
+        from scipy.special import k0e, k1e
+
+        s = self._slenderness[:, None]
+        x = s * np.hstack([np.ones_like(s), np.maximum(rho, 1.0)])
+        decay = np.exp(s - x)
+        before, bessel = k1e(x) * decay, k0e(x) * decay
+        for n in range(order + 1):
+            g, slope = (values[:, 1:] / bessel[:, :1] for values in (bessel, -s * (before + n * bessel / x)))
+            yield [g / rho**2, slope / rho, g]
+            before, bessel = bessel, before + 2 * n * bessel / x
 
 
 def _powers(rho: np.ndarray, order: int) -> Iterator[list[np.ndarray]]:
@@ -53,26 +85,6 @@ def _powers(rho: np.ndarray, order: int) -> Iterator[list[np.ndarray]]:
     for n in range(order + 1):
         yield [np.log(rho) if n == 0 else up * square, down * square, up, down]
         up, down = up * rho, down * inverse
-
-
-def _layers(
-    plates: Plates, rho: np.ndarray, order: int, free: bool
-) -> Iterator[tuple[list[np.ndarray], np.ndarray] | None]:
-    """For each n, the boundary layer g = K_n(s rho) / K_n(s) as [g / rho^2, g' / rho, g], and g' on the edge."""
-    yield None
-    if plates.action != "thick" or not free:
-        yield from [None] * order
-        return
-    from scipy.special import k0e, k1e
-
-    s = plates.slenderness[:, None]
-    x = s * np.hstack([np.ones_like(s), np.maximum(rho, 1.0)])
-    decay = np.exp(s - x)
-    before, bessel = k0e(x) * decay, k1e(x) * decay
-    for n in range(1, order + 1):
-        g, slope = bessel / bessel[:, :1], -s * (before + n * bessel / x) / bessel[:, :1]
-        yield [g[:, 1:] / rho**2, slope[:, 1:] / rho, g[:, 1:]], slope[:, 0]
-        before, bessel = bessel, before + 2 * n * bessel / x
 
 
 def _biharmonics(n: int) -> tuple[np.ndarray, np.ndarray]:
@@ -94,8 +106,11 @@ def _table(plates: Plates, n: int, free: bool, ring: bool, layer_slope: np.ndarr
     """(arcs, modes, 3, functions) for one harmonic."""
     terms, slope = _biharmonics(n)
     if n < 2 and free:
-        # Left out: what puts a net force or moment on the edge and, on a ring, what opens a gap in it.
-        kept = [1, 2] if ring and (plates.action == "membrane" or n == 0) else [1, 2, 3]
+        # A ring may not gape or step; beside a crack it may, and that twist can govern a stop-hole in bending.
+        if plates.action == "membrane":
+            kept = [1, 2] if ring else [1, 2, 3]
+        else:
+            kept = [0, 1, 2, 3] if not ring else [1, 2] if n == 0 else [1, 2, 3]
         terms, slope = terms[kept], slope[kept]
     if plates.action == "membrane":
         stress = terms[None]

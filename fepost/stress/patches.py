@@ -6,6 +6,7 @@ import numpy as np
 
 from fepost.model import ShellModel
 from fepost.stress.rim import Rim, cylindrical, wrapped
+from fepost.stress.shapes import centres, is_triangle
 from fepost.topology import JUNCTION
 
 FOLD = np.cos(np.radians(25))
@@ -32,26 +33,6 @@ class Patches:
     """Whether the cell's own normal points the other way, so that its top is the hole's bottom."""
     barrier: np.ndarray
     """(rows, 4) whether each side lies on a junction, a fold or a thickness step."""
-
-
-def centres(model: ShellModel, cells: np.ndarray) -> np.ndarray:
-    """The middle of each cell; of a quadratic cell, on its curved shape."""
-    x = model.corner_points(cells)
-    triangle = (model.corners[cells, 3] < 0)[:, None]
-    middle = np.where(triangle, (x[:, 0] + x[:, 1] + x[:, 2]) / 3, (x[:, 0] + x[:, 1] + x[:, 2] + x[:, 3]) / 4)
-    if model.midsides is not None:
-        middle += np.where(triangle, 4 / 9, 1 / 2) * bulges(model, cells).sum(axis=1)
-    return middle
-
-
-def bulges(model: ShellModel, cells: np.ndarray) -> np.ndarray:
-    """(cells, 4, 3): how far each midside node lies from the middle of its side's chord."""
-    assert model.midsides is not None
-    x, midsides = model.corner_points(cells), model.midsides[cells]
-    ends = np.roll(x, -1, axis=1)
-    triangle = model.corners[cells, 3] < 0
-    ends[triangle, 2] = x[triangle, 0]
-    return np.where(midsides[..., None] < 0, 0.0, model.points[midsides] - (x + ends) / 2)
 
 
 def grow(model: ShellModel, rim: Rim, layers: float) -> Patches:
@@ -81,7 +62,7 @@ def grow(model: ShellModel, rim: Rim, layers: float) -> Patches:
         barrier[row, side] = blocked
         waves.append((arc, cell, layer, angle, centre, normal, flipped, barrier))
 
-        next_layer = (layer + np.where(model.corners[cell, 3] < 0, 0.5, 1.0))[row]
+        next_layer = (layer + np.where(is_triangle(model, cell), 0.5, 1.0))[row]
         next_key = arc[row] * size + other
         new = np.flatnonzero(~blocked & (next_layer < layers))
         new = new[seen[np.minimum(np.searchsorted(seen, next_key[new]), len(seen) - 1)] != next_key[new]]

@@ -1,6 +1,7 @@
 """The holes' edges as the mesh has them, which on a curved shell are not quite circles."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -51,18 +52,18 @@ class Rim:
         start = holes.arcs.start + wrapped(angle[first] - holes.arcs.start)
         return cls(holes, arc, node, travelled + (start - travelled[first])[arc], distance, height, side_start)
 
-    @property
+    @cached_property
     def closed(self) -> np.ndarray:
         """For each arc, whether it is a whole ring with no crack or junction on it."""
         first, last = self._ends
         return (self.node[first] == self.node[last]) & (self.holes.arcs.span >= TURN - 1e-9)
 
-    @property
+    @cached_property
     def step(self) -> np.ndarray:
         """For each arc, the mean angle of a side."""
         return self.holes.arcs.span / (np.bincount(self.arc) - 1)
 
-    @property
+    @cached_property
     def _ends(self) -> tuple[np.ndarray, np.ndarray]:
         arcs = np.arange(len(self.holes.arcs.hole))
         return np.searchsorted(self.arc, arcs), np.searchsorted(self.arc, arcs, "right") - 1
@@ -80,7 +81,7 @@ class Rim:
         before = np.minimum(place.astype(np.int64), len(values) - 2)
         return values[before] + (place - before) * (values[before + 1] - values[before])
 
-    def points(self, model: ShellModel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def points(self, origin: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The arc, angle and position of POINTS points on each hole, shared among its arcs by their length."""
         arcs, count = self.holes.arcs, len(self.holes)
         first_arc = np.searchsorted(arcs.hole, np.arange(count))
@@ -93,7 +94,8 @@ class Rim:
         sizes = np.diff(ends, prepend=0)
         arc = np.repeat(np.arange(len(sizes)), sizes)
         fraction = (np.arange(len(arc)) - (ends - sizes)[arc]) / (sizes - 1 + self.closed)[arc]
-        angle = self._first_angles(model)[arc] + fraction * arcs.span[arc]
+        start = np.where(self.closed, (origin + 1e-6) % (TURN / POINTS) - 1e-6, arcs.start)
+        angle = start[arc] + fraction * arcs.span[arc]
 
         place = self.place(arc, angle)
         distance, height = (self.along(v, place).reshape(count, POINTS, 1) for v in (self.distance, self.height))
@@ -101,9 +103,9 @@ class Rim:
         offset = np.sqrt(distance**2 - height**2) * self.holes.directions(angle) + height * self.holes.normal[:, None]
         return arc.reshape(count, POINTS), angle, self.holes.centre[:, None] + offset
 
-    def _first_angles(self, model: ShellModel) -> np.ndarray:
-        """Where each arc's points start. A ring's are tied to the mesh, so that moving the model moves them along."""
+    def origins(self, model: ShellModel) -> np.ndarray:
+        """An angle on each arc that does not depend on the model's axes or numbering, and so neither does the fit:
+        an open arc's middle, and a ring's node that is farthest from the middle of the model."""
         remoteness = np.linalg.norm(model.points[self.node] - model.points.mean(axis=0), axis=1)
         farthest = np.lexsort((remoteness, self.arc))[self._ends[1]]
-        spacing = TURN / POINTS
-        return np.where(self.closed, (self.angle[farthest] + 1e-6) % spacing - 1e-6, self.holes.arcs.start)
+        return np.where(self.closed, self.angle[farthest], self.holes.arcs.start + self.holes.arcs.span / 2)

@@ -40,4 +40,4 @@ class EdgeStress:
     def uncertainty(self, mix: np.ndarray, stress: np.ndarray) -> np.ndarray:
         """The relative uncertainty of `stress` (holes,), the peak under the mix (holes, cases) of load cases."""
         error = np.sqrt(np.maximum(np.einsum("hi,hij,hj->h", mix, self.error_products, mix), 0))
-        return np.hypot(self.mesh_uncertainty, np.minimum(error / np.maximum(stress, 1e-12), 1.0))
+        return np.hypot(self.mesh_uncertainty, error / np.maximum(stress, 1e-12))

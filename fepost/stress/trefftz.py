@@ -1,0 +1,154 @@
+"""The fit for all arcs: sorted into batches of like size, which run on all cores."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.progress import Progress
+from fepost.stress import errors, strategy
+from fepost.stress.fit import Batch
+from fepost.stress.modes import Action
+from fepost.stress.rim import POINTS, Rim
+from fepost.stress.samples import Samples
+
+K = dict(first=0.6)
+_BATCH = 6000
+"""Samples in a batch of one load case: small enough for the processor's cache."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Everything the fit needs. `thin`, `poisson` and `origin` are by arc; the edge's points are flat, sorted by arc."""
+
+    rim: Rim
+    samples: Samples
+    layer: np.ndarray
+    stress: np.ndarray
+    """(cases, membrane or bending, 3, samples), zero where not `known`."""
+    known: np.ndarray
+    spread: Callable[[], np.ndarray]
+    origin: np.ndarray
+    thin: np.ndarray
+    poisson: np.ndarray
+    point_arc: np.ndarray
+    point_angle: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    tangential: np.ndarray
+    """(membrane or bending, holes, cases, points)."""
+    error_products: np.ndarray
+    """(arcs, cases, cases)."""
+    loaded: np.ndarray
+
+
+def solve(problem: Problem, arcs: np.ndarray, progress: Progress) -> Solution:
+    """Fit these arcs; the others' stresses stay NaN."""
+    cases, count = len(problem.stress), len(problem.thin)
+    solution = Solution(
+        np.full((2, len(problem.rim.holes), cases, POINTS), np.nan, np.float32),
+        np.zeros((count, cases, cases), np.float32),
+        np.zeros(count, bool),
+    )
+    waiting = np.zeros((2, count), bool)
+    waiting[:, arcs] = True
+    _run(problem, waiting & problem.rim.closed, None, solution, waiting, progress)
+    if waiting.any():
+        _run(problem, waiting.copy(), problem.spread(), solution, waiting, progress)
+    return solution
+
+
+def _run(
+    problem: Problem,
+    chosen: np.ndarray,
+    spread: np.ndarray | None,
+    solution: Solution,
+    waiting: np.ndarray,
+    progress: Progress,
+) -> None:
+    """Whole rings, or windows if there is a `spread`. Each batch writes its own arcs' rows."""
+
+    def fit(arcs: np.ndarray) -> None:
+        index, real = _padded(problem.samples.arc, arcs)
+        points = _padded(problem.point_arc, arcs)[0]
+        stress = problem.stress[..., index].transpose(1, 3, 2, 4, 0).astype(float, order="C")
+        scale = _scale(stress)
+        for part, action in enumerate(_actions(problem.thin[arcs[0]])):
+            todo = chosen[part, arcs]
+            if not todo.any():
+                continue
+            batch = _batch(problem, arcs, index, real, points, stress[part]).take(todo)
+            if spread is None:
+                estimate = strategy.whole_ring(batch, action, scale[todo])
+            else:
+                nodal = problem.samples.slot is not None
+                estimate = strategy.in_windows(batch, action, scale[todo], spread[index[todo]], nodal)
+            done = arcs[todo][estimate.accepted]
+            hole, point = np.divmod(points[todo][estimate.accepted], POINTS)
+            solution.tangential[part, hole, :, point] = estimate.tangential[estimate.accepted]
+            solution.error_products[done] += estimate.error_products[estimate.accepted]
+            solution.loaded[done] |= estimate.loaded[estimate.accepted]
+            waiting[part, done] = False
+
+    batches = list(_batches(problem, np.flatnonzero(chosen.any(axis=0)), _BATCH if spread is None else _BATCH // 4))
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
+    try:
+        for done, _ in enumerate(pool.map(fit, batches)):
+            progress("Fitting edge stresses", done + 1, len(batches))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _actions(thin: bool) -> tuple[Action, Action]:
+    return "membrane", "thin" if thin else "thick"
+
+
+def _batches(problem: Problem, arcs: np.ndarray, budget: int) -> Iterator[np.ndarray]:
+    sizes = np.bincount(problem.samples.arc, minlength=len(problem.thin))
+    cost = (1 + len(problem.stress) / 16) / budget
+    for thin in (False, True):
+        group = arcs[problem.thin[arcs] == thin]
+        group = group[np.argsort(sizes[group], kind="stable")]
+        if len(group):
+            yield from np.split(group, np.flatnonzero(np.diff(np.floor(np.cumsum(sizes[group]) * cost))) + 1)
+
+
+def _padded(owner: np.ndarray, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each arc's places in the sorted `owner`, its last repeated to the longest's length; and which are no repeats."""
+    first, end = (np.searchsorted(owner, arcs, side)[:, None] for side in ("left", "right"))
+    index = first + np.arange(np.max(end - first))
+    return np.minimum(index, end - 1), index < end
+
+
+def _scale(stress: np.ndarray) -> np.ndarray:
+    """(arcs, cases and changes): the largest principal stress, membrane plus bending, among the samples."""
+    mean, difference, shear = np.moveaxis(errors.with_changes(stress), 2, 0)
+    size = (np.abs(mean) + np.sqrt(difference**2 + shear**2)).sum(axis=0).max(axis=1)
+    # A case that is mere rounding noise beside the others must not decide anything.
+    return np.maximum(size, 1e-3 * size.max(axis=1, keepdims=True) + 1e-30)
+
+
+def _batch(
+    problem: Problem, arcs: np.ndarray, index: np.ndarray, real: np.ndarray, points: np.ndarray, stress: np.ndarray
+) -> Batch:
+    rim, samples, origin = problem.rim, problem.samples, problem.origin[arcs, None]
+    hole, layer = rim.holes.arcs.hole[arcs], problem.layer[index]
+    # The solver errs most in the cells on the edge.
+    nearest = layer < 1 if samples.slot is None else samples.rho[index] < 1 + 0.1 * rim.step[arcs, None]
+    return Batch(
+        rho=samples.rho[index],
+        angle=samples.angle[index] - origin,
+        layer=layer,
+        weight=(real & problem.known[index]) * np.where(nearest, K["first"], 1.0),
+        stress=stress,
+        edge_angle=problem.point_angle[points] - origin,
+        span=rim.holes.arcs.span[arcs],
+        step=rim.step[arcs],
+        closed=rim.closed[arcs],
+        poisson=problem.poisson[arcs],
+        slenderness=np.sqrt(10) * rim.holes.radius[hole] / rim.holes.thickness[hole],
+    )
