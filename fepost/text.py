@@ -1,6 +1,7 @@
 """Text files as people save them: any common encoding and line ending."""
 
 import codecs
+import os
 from pathlib import Path
 
 from fepost.errors import FepostError
@@ -34,13 +35,19 @@ def decode(data: bytes) -> str:
             encoding = "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = data.decode(encoding or "cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    except UnicodeDecodeError as problem:
+        cut_in_a_character = problem.reason == "unexpected end of data" and not data[: problem.start].isascii()
+        text = data.decode(encoding or ("utf-8" if cut_in_a_character else "cp1252"), errors="replace")
+    if "\r" in text:  # doubled where Windows has converted the line ends twice
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Joining files leaves their marks inside, and on Windows a Ctrl-Z at the end.
+    return text.replace("\ufeff", "").removesuffix("\x1a")
 
 
 def read_text(path: Path, limit: int) -> str:
     """The file's text; a file of more than `limit` bytes is refused unread."""
-    if path.is_file() and path.stat().st_size > limit:
+    regular = os.path.isfile(path)
+    data = b"" if regular and path.stat().st_size > limit else read_bytes(path, -1 if regular else limit + 1)
+    if max(len(data), path.stat().st_size) > limit:
         raise FepostError(f"Larger than the limit of {limit / 2**20:g} MiB", "Is this the right file?", path=path)
-    return decode(read_bytes(path, -1 if path.is_file() else limit))
+    return decode(data)

@@ -113,3 +113,14 @@ def node_count(name: str) -> int | None:
 def family(name: str) -> str:
     """What to call a type that is set aside."""
     return "solid" if _SOLID.match(name) else "beam" if _BEAM.match(name) else "other"
+
+
+def corner_slots(connectivity: np.ndarray) -> np.ndarray:
+    """(cells, 4): the slots of the corners that differ, then -1. A quad with a collapsed side is a triangle."""
+    corners = connectivity[:, :4]
+    dropped = (corners < 0) | (corners == np.roll(corners, -1, axis=1))
+    slots = np.tile(np.arange(4, dtype=np.int8), (len(corners), 1))
+    short = dropped.any(axis=1)
+    slots[short] = np.argsort(dropped[short], axis=1, kind="stable")
+    slots[short, 3] = -1
+    return slots

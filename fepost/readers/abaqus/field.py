@@ -5,7 +5,7 @@ from itertools import permutations
 import numpy as np
 
 from fepost.model import StressField
-from fepost.readers.abaqus.elements import Kind, interpolation
+from fepost.readers.abaqus.elements import Kind, corner_slots, interpolation
 from fepost.readers.abaqus.faces import Faces
 from fepost.readers.abaqus.mesh import Mesh
 from fepost.readers.abaqus.passage import Passage
@@ -35,14 +35,14 @@ def global_field(faces: Faces, mesh: Mesh, sections: Sections, factor: float, pl
         if extrapolated and (kind.quadratic or kind.corners == 4):
             weights = interpolation(kind.point_places(), kind.corner_places())
             if kind.corners == 3:
-                _check_point_order(weights, own, mesh.connectivity[cells, :3], place)
+                check_point_order(weights, own, mesh.connectivity[cells, :3], place)
         else:
             weights = np.full((values.shape[2], count), 1 / count)
         values[:, cells, : len(weights)] = np.einsum("cp,npfk->fnck", weights, own)
     top, bottom = values.reshape(2, -1, 6)
     if values.shape[2] == 1:
         return StressField("cell", top, bottom)
-    slots = mesh.corner_slots()
+    slots = corner_slots(mesh.connectivity)
     rows = np.where(slots < 0, -1, 4 * np.arange(len(mesh))[:, None] + slots)
     return StressField("node" if averaged else "corner", top, bottom, rows)
 
@@ -100,7 +100,7 @@ def _drop_mixed_averages(faces: Faces, axes: np.ndarray, stress: np.ndarray, mes
     return True
 
 
-def _check_point_order(weights: np.ndarray, values: np.ndarray, corners: np.ndarray, place: Passage) -> None:
+def check_point_order(weights: np.ndarray, values: np.ndarray, corners: np.ndarray, place: Passage) -> None:
     """Six-node triangles: the assumed order of the points must be the one by which neighbours agree best."""
     invariant = values[..., :3].sum(axis=(2, 3)), np.square(values).sum(axis=(2, 3)) ** 0.5
     known = np.isfinite(invariant[1]).all(axis=1)

@@ -112,13 +112,3 @@ class Mesh:
         nodes = self.points[self.connectivity[cells][:, kind.slots]]
         along, across = ((kind.shape(at + step) - kind.shape(at - step)) @ nodes for step in _STEP * np.eye(2))
         return np.broadcast_to(unit(np.cross(along, across)), (len(cells), len(places), 3))
-
-    def corner_slots(self) -> np.ndarray:
-        """(cells, 4): the slots of the corners that differ, then -1. A quad with a collapsed side is a triangle."""
-        corners = self.connectivity[:, :4]
-        dropped = (corners < 0) | (corners == np.roll(corners, -1, axis=1))
-        slots = np.tile(np.arange(4, dtype=np.int8), (len(corners), 1))
-        short = dropped.any(axis=1)
-        slots[short] = np.argsort(dropped[short], axis=1, kind="stable")
-        slots[short, 3] = -1
-        return slots

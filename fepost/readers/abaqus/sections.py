@@ -10,8 +10,8 @@ from fepost.readers.abaqus.orientation import Orientations
 from fepost.readers.abaqus.spread import Definitions, distributed, nodal_thickness
 
 LAYERED = "its section is layered"
-_GENERAL = "its section is a general stiffness, not a plain plate"
-_NOT_ISOTROPIC = "its material is not isotropic and linear elastic"
+GENERAL = "its section is a general stiffness, not a plain plate"
+NOT_ISOTROPIC = "its material is not isotropic and linear elastic"
 _MAX_SECTION_POINTS = 99
 
 
@@ -61,13 +61,13 @@ class Sections:
         if "COMPOSITE" in options:
             self.exclude(LAYERED, cells)
         elif keyword.name == "SHELLGENERALSECTION" and "MATERIAL" not in options:
-            self.exclude(_GENERAL, cells)
+            self.exclude(GENERAL, cells)
             return
         else:
             self._assign_material(cells, keyword)
             self._points[cells] = _section_points(keyword)
         if "BENDINGONLY" in options or "MEMBRANEONLY" in options:
-            self.exclude(_GENERAL, cells)
+            self.exclude(GENERAL, cells)
         thickness = self._thickness(cells, scope, keyword)
         if (thickness <= 0).any() or np.isinf(thickness).any():
             raise keyword.error("has a thickness that is not above zero", "Give it on the line below")
@@ -105,7 +105,7 @@ class Sections:
         if "PLASTIC" in material:
             self.notes.append(f"The material {name} can yield. The check takes the stresses near holes to be elastic.")
         if "HYPERELASTIC" in material or (elastic and elastic.choice("TYPE", "ISO") not in ("ISO", "ISOTROPIC")):
-            self.exclude(_NOT_ISOTROPIC, cells)
+            self.exclude(NOT_ISOTROPIC, cells)
         elif elastic and (lines := elastic.lines()) and len(fields := lines[0].fields()) > 1:
             ratio = lines[0].number(fields[1])
             if not -1 < ratio <= 0.5:

@@ -4,6 +4,7 @@ import numpy as np
 
 from fepost.model import ShellModel
 from fepost.readers.abaqus.attachments import attached_nodes
+from fepost.readers.abaqus.elements import corner_slots
 from fepost.readers.abaqus.mesh import Mesh
 from fepost.readers.abaqus.sections import Sections
 from fepost.readers.abaqus.sets import labels_of, scopes_of
@@ -24,7 +25,7 @@ def shell_model(mesh: Mesh, sections: Sections, units: Units) -> ShellModel:
     used[mesh.connectivity] = True
     used = used[:-1]
     renumber = np.append(np.cumsum(used) - 1, -1).astype(np.int32)
-    slots = mesh.corner_slots()
+    slots = corner_slots(mesh.connectivity)
 
     def nodes(first: int) -> np.ndarray:
         return np.where(slots < 0, -1, renumber[np.take_along_axis(mesh.connectivity, first + slots, axis=1)])
