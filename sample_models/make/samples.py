@@ -31,9 +31,9 @@ _GIRDER = Girder(
 _UPRIGHT = Pose(turn=(90, 0, 0))
 
 
-def cracked_plate(radius: float = 10) -> Plate:
-    """A crack 80 mm long between the centres of its two stop-holes."""
-    holes, cracks = stop_holes(40, radius)
+def cracked_plate(radius: float = 10, half_crack: float = 40) -> Plate:
+    """The stop-hole sample; `half_crack` runs from its middle to a hole's centre."""
+    holes, cracks = stop_holes(half_crack, radius)
     return Plate((-250, -250, 250, 250), 9, holes, membrane=(0, 45, 10), bending=(0, 35, 0), cracks=cracks)
 
 

@@ -1,0 +1,33 @@
+"""`fepost abaqus-exporter`."""
+
+import shutil
+from pathlib import Path
+
+from fepost.cli.terminal import console
+from fepost.errors import FepostError
+
+
+def abaqus_exporter(*, out: Path = Path()) -> None:
+    """Write the script that exports an ODB where Abaqus is.
+
+    The script needs only Abaqus's own Python. It turns job.odb into job.fepost, which every command reads.
+
+    Parameters
+    ----------
+    out
+        The folder to write abaqus_export.py in, or another name for it that ends in .py.
+    """
+    from fepost.atomic import write_file
+    from fepost.readers.odb.launcher import SCRIPT
+    from fepost.text import read_bytes
+
+    path = out if out.suffix == ".py" else out / SCRIPT.name
+    first_line = SCRIPT.read_bytes().splitlines()[0]
+    if path.is_file() and read_bytes(path, len(first_line)) != first_line:
+        raise FepostError("Is another script, and would be overwritten", "Choose another --out", path=path)
+    write_file(path, lambda draft: shutil.copyfile(SCRIPT, draft), inputs=[SCRIPT])
+    console().print(
+        f"Wrote {path}. Put it beside the ODB where Abaqus is, and run\n\n    abaqus python {path.name} job.odb\n\n"
+        "Then give fepost job.fepost in place of the ODB. The script's --help shows how to choose steps and frames.",
+        soft_wrap=True,
+    )

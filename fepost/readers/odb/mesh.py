@@ -1,0 +1,130 @@
+"""An export's mesh, sections and sets as the neutral model."""
+
+from collections import Counter
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.model import ShellModel
+from fepost.plugins.abaqus_export import ELEMENT, INDEX, NODE
+from fepost.readers.abaqus.elements import KIND_OF, KINDS, corner_slots, family
+from fepost.readers.abaqus.sections import GENERAL, LAYERED, NOT_ISOTROPIC
+from fepost.readers.odb.export import Export
+from fepost.units import Units
+
+_NO_SECTION = {"layered": False, "isotropic": True, "thickness": None, "poisson": None}
+_NOTE = (
+    "Stresses are from the ODB's S, turned from the local axes that it gives to global ones. "
+    "Ties and couplings are not read from an ODB: tied edges count as free edges."
+)
+
+
+class Mesh:
+    """The model without load cases, and what is needed to put stresses on it."""
+
+    def __init__(self, export: Export, units: Units) -> None:
+        nodes, elements, listed = _checked_records(export)
+        kinds = np.array([KIND_OF.get(name, -1) for name in export.types], int)[elements["type"]]
+        is_shell, length = kinds >= 0, units.factor("length")
+        if not is_shell.any():
+            raise FepostError("Has no shell or plane-stress elements that fepost knows", path=export.source)
+        shells = elements[is_shell]
+        self.kinds = kinds[is_shell]
+        """(cells,) indices into KINDS."""
+        self.cell_of = np.where(is_shell, np.cumsum(is_shell) - 1, -1)
+        """For each of the export's elements, its cell; -1 for none."""
+
+        connectivity = np.full((len(shells), 8), -1)
+        starts = (np.cumsum(elements["size"]) - elements["size"])[is_shell]
+        for index in np.unique(self.kinds):
+            kind, cells = KINDS[index], np.flatnonzero(self.kinds == index)
+            export.require((shells["size"][cells] == kind.nodes).all(), "an element has the wrong number of nodes")
+            connectivity[cells[:, None], kind.slots] = listed[starts[cells, None] + np.arange(len(kind.slots))]
+        used = np.isin(np.arange(len(nodes)), connectivity)
+        self.connectivity = np.append(np.cumsum(used) - 1, -1).astype(np.int32)[connectivity]
+        """(cells, 8) indices of the model's points, in the order of the ODB."""
+        self.slots = corner_slots(self.connectivity)
+        points = nodes["position"][used] * length
+        export.require(np.isfinite(points).all(), "a coordinate is not a number")
+
+        thickness = np.where(
+            np.isnan(shells["thickness"]), _by_section(export, shells, "thickness"), shells["thickness"]
+        )
+        poisson = _by_section(export, shells, "poisson")
+        midsides = self._nodes(4)
+        self.model = ShellModel(
+            points=points,
+            corners=self._nodes(0),
+            midsides=midsides if (midsides >= 0).any() else None,
+            thickness=np.where((thickness > 0) & np.isfinite(thickness * length), thickness * length, np.nan),
+            node_ids=nodes["label"][used],
+            element_ids=shells["label"].copy(),
+            theory=np.array([kind.theory for kind in KINDS], np.int8)[self.kinds],
+            poisson=np.where((poisson > -1) & (poisson <= 0.5), poisson, np.nan),
+            instances=_groups({name: shells["instance"] == k for k, name in enumerate(export.instances)}),
+            sets=self._sets(export),
+            unassessable=_unassessable(export, shells),
+            attached_nodes=np.flatnonzero(
+                np.isin(np.flatnonzero(used), listed[np.repeat(~is_shell, elements["size"])])
+            ),
+            set_aside=_set_aside(export, elements[~is_shell]),
+            units=units,
+            notes=(_NOTE,),
+        )
+
+    def _nodes(self, first: int) -> np.ndarray:
+        return np.where(self.slots < 0, -1, np.take_along_axis(self.connectivity, first + self.slots, axis=1))
+
+    def _sets(self, export: Export) -> dict[str, np.ndarray]:
+        """Named as in a deck's assembly: an instance's set by the instance, a dot, and its own name."""
+        prefixes, sets = {k: f"{name}." for k, name in enumerate(export.instances)}, {}
+        for k, entry in enumerate(export.sets):
+            members = export.records(f"set/{k}", INDEX)
+            export.require_indices(members, len(self.cell_of), "an element")
+            if len(cells := np.setdiff1d(self.cell_of[members], -1)):
+                sets[prefixes.get(entry["instance"], "") + entry["name"]] = cells
+        return sets
+
+
+def _checked_records(export: Export) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The nodes, the elements, and the nodes of one element after another."""
+    nodes, elements = export.records("nodes", NODE), export.records("elements", ELEMENT)
+    listed = export.records("connectivity", INDEX)
+    export.require((elements["size"] >= 0).all() and elements["size"].sum() == len(listed), "elements lack their nodes")
+    export.require_indices(listed, len(nodes), "a node")
+    export.require_indices(elements["type"], len(export.types), "an element type")
+    export.require_indices(elements["category"], len(export.categories), "a section category")
+    export.require_indices(elements["section"], len(export.sections), "a section", lowest=-1)
+    return nodes, elements, listed
+
+
+def _by_section(export: Export, shells: np.ndarray, key: str) -> np.ndarray:
+    """One property of each cell's section, as a float; NaN where unknown."""
+    return np.array([section[key] for section in (*export.sections, _NO_SECTION)], float)[shells["section"]]
+
+
+def _unassessable(export: Export, shells: np.ndarray) -> dict[str, np.ndarray]:
+    def category_says(word: str) -> np.ndarray:
+        # As in "shell < composite > < elset = DECK >"; other brackets hold the user's names.
+        kinds = [name.lower().replace("< composite >", "composite").partition("<")[0] for name in export.categories]
+        return np.array([word in kind for kind in kinds])[shells["category"]]
+
+    layered = (_by_section(export, shells, "layered") == 1) | category_says("composite")
+    return _groups(
+        {
+            LAYERED: layered,
+            GENERAL: category_says("general") & np.isnan(_by_section(export, shells, "poisson")) & ~layered,
+            NOT_ISOTROPIC: _by_section(export, shells, "isotropic") == 0,
+        }
+    )
+
+
+def _groups(masks: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {name: np.flatnonzero(mask) for name, mask in masks.items() if mask.any()}
+
+
+def _set_aside(export: Export, others: np.ndarray) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for index, count in zip(*np.unique(others["type"], return_counts=True), strict=True):
+        counts[family(export.types[index])] += int(count)
+    return dict(counts)
