@@ -1,7 +1,5 @@
 """Shell meshes as VTK data sets, and those as XML files that ParaView 5 opens."""
 
-import errno
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -70,26 +68,21 @@ def add_arrays(target: data.vtkFieldData, arrays: Mapping[str, Any]) -> None:
 
 
 def save(dataset: data.vtkDataSet, path: Path) -> None:
-    """Write a grid or polydata as XML. Raises OSError if the file is not whole, which VTK itself would only log."""
+    """Write a grid or polydata as XML. Raises OSError if the file cannot be written whole."""
     grid = dataset.IsA("vtkUnstructuredGrid")
     writer = vtkIOXML.vtkXMLUnstructuredGridWriter() if grid else vtkIOXML.vtkXMLPolyDataWriter()
     writer.SetInputData(dataset)
-    writer.SetFileName(os.fsencode(path))
+    # By way of memory: on a full disk VTK crashes, or leaves half a file and only logs it.
+    writer.WriteToOutputStringOn()
     writer.SetHeaderTypeToUInt64()
     # Appended data would be quicker, but the ParaView of some Linux distributions cannot parse it.
     writer.SetDataModeToBinary()
     if dataset.GetActualMemorySize() > _LARGE_KIB:
         writer.SetCompressorTypeToLZ4()
-    for source in (writer, writer.GetExecutive()):
-        source.AddObserver("ErrorEvent", lambda *_: None)
-    if not writer.Write() or writer.GetErrorCode() or not _is_closed(path):
-        raise OSError(errno.ENOSPC, "VTK could not finish the file")
-
-
-def _is_closed(path: Path) -> bool:
-    with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - 32, 0))
-        return b"</VTKFile>" in file.read()
+    text = writer.GetOutputString() if writer.Write() else ""
+    if not text.endswith("</VTKFile>\n"):
+        raise OSError("VTK could not encode the data")
+    path.write_bytes(text.encode())
 
 
 def _array(values: np.ndarray) -> core.vtkAbstractArray:

@@ -1,0 +1,80 @@
+"""Runs on a Dask cluster that shares this machine's file system."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from fepost.batch.runs import ERROR, Finish, Outcome, Run, run_folder
+from fepost.batch.worker import Worker
+from fepost.errors import FepostError
+from fepost.version import __version__
+
+PATIENCE = 600.0
+"""Seconds to wait for a cluster without workers, which a queueing system may yet start."""
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """A Dask client for the scheduler at `address`."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise FepostError("--scheduler needs Dask", "Install fepost with its extra `cluster`") from None
+    try:
+        if not address.strip():
+            raise ValueError("the address is empty")
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as problem:
+        raise FepostError(
+            f"No Dask scheduler answers at {address!r} ({problem})",
+            "Start one, and give its address as tcp://HOST:PORT",
+        ) from None
+    with client:
+        yield client
+
+
+def run_on_cluster(runs: Sequence[Run], out: Path, finish: Finish, client: Any) -> None:
+    """Do the runs as Dask tasks. Dask itself moves the task of a worker that dies to another."""
+    from distributed import wait
+
+    pending = {client.submit(_task, run, run_folder(out, run), __version__, pure=False): run for run in runs}
+    staffed = time.monotonic()
+    while pending:
+        # A task that was cancelled raises here, and is dealt with below like any other that has ended.
+        with suppress(Exception):
+            wait(list(pending), timeout=1, return_when="FIRST_COMPLETED")
+        for future in [future for future in pending if future.done()]:
+            finish(pending.pop(future), _outcome(future))
+        if _has_workers(client):
+            staffed = time.monotonic()
+        elif time.monotonic() - staffed >= PATIENCE or client.status == "closed":
+            break
+    for run in pending.values():
+        finish(run, Outcome(ERROR, "The cluster has no workers. Start some, and run the batch again."))
+
+
+def _task(run: Run, folder: Path, version: str) -> Outcome:
+    """In a process of its own: a crash would kill the Dask worker, and then each worker that Dask tried next."""
+    if version != __version__:
+        return Outcome(ERROR, f"The cluster has fepost {__version__}, not {version}. Install one version everywhere.")
+    worker = Worker()
+    try:
+        return worker.do(run, folder)
+    finally:
+        worker.stop()
+
+
+def _outcome(future: Any) -> Outcome:
+    try:
+        return future.result()
+    except Exception as problem:
+        return Outcome(ERROR, f"The cluster lost it ({type(problem).__name__}: {problem}). Run the batch again.")
+
+
+def _has_workers(client: Any) -> bool:
+    try:
+        return bool(client.nthreads())
+    except Exception:
+        return False

@@ -1,0 +1,52 @@
+"""The files at the top of a batch's folder."""
+
+from collections.abc import Iterable
+from importlib import resources
+from pathlib import Path
+
+from fepost import atomic
+from fepost.batch.summary import Summary
+from fepost.version import __version__
+from fepost.viewing.scale import VERDICT_COLOURS, ratio_text
+from fepost.writers import tables
+from fepost.writers.folder import earlier_files
+
+SCHEMA = 1
+"""The format of batch.json, batch.csv and runs.csv."""
+
+INDEX = "index.html"
+FILES = ("batch.json", "batch.csv", "runs.csv", INDEX)
+HOLES_ON_PAGE = 100
+
+
+def write_summary(summary: Summary, inputs: Iterable[Path]) -> None:
+    """Write the tables and the index page in place of the earlier ones, all together or not at all."""
+    atomic.write_files(
+        summary.out, lambda drafts: _write_all(summary, drafts), lambda: earlier_files(summary.out, inputs, FILES)
+    )
+
+
+def _write_all(summary: Summary, folder: Path) -> None:
+    head = {
+        "schema": SCHEMA,
+        "program": "fepost",
+        "version": __version__,
+        "statuses": summary.statuses,
+        "counts": summary.counts,
+        "notes": summary.notes,
+    }
+    tables.write_json(folder / "batch.json", head, {"runs": summary.runs, "holes": summary.holes})
+    tables.write_csv(folder / "batch.csv", summary.holes, summary.hole_keys, vectors=["centre"])
+    tables.write_csv(folder / "runs.csv", summary.runs, list(summary.runs[0]))
+    (folder / INDEX).write_text(_index_page(summary), encoding="utf-8", errors="replace")
+
+
+def _index_page(summary: Summary) -> str:
+    import jinja2
+
+    source = resources.files(__package__).joinpath("index.html.j2").read_text(encoding="utf-8")
+    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    worst = summary.holes[:HOLES_ON_PAGE]
+    return template.render(
+        summary=summary, worst=worst, version=__version__, colours=VERDICT_COLOURS, ratio_text=ratio_text
+    )

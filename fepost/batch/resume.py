@@ -1,0 +1,49 @@
+"""Whether a run's folder already holds its result. The record is holes.json itself, so it cannot go out of step."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from fepost.batch.runs import SKIPPED, Outcome, Run
+from fepost.errors import FepostError
+from fepost.version import __version__
+from fepost.writers.folder import result_files
+from fepost.writers.provenance import describe_file, options, plain
+
+HOLE_KEYS = (
+    "id", "kind", "verdict", "reason", "utilisation", "uncertainty", "stress_range", "limit", "damage", "life_cycles",
+    "years_left", "crack_growth_cycles", "centre", "radius", "thickness", "instance", "set", "ignored", "flags",
+)  # fmt: skip
+"""What the table over all runs repeats of a hole."""
+
+
+def recorded_files(run: Run) -> list[str]:
+    """The run's files, in order, as its holes.json records them under `batch_files`."""
+    return plain(run.files, run.settings.units)
+
+
+def read_outcome(folder: Path, status: str) -> Outcome:
+    document = json.loads((folder / "holes.json").read_bytes())
+    holes = [{key: hole[key] for key in HOLE_KEYS if key in hole} for hole in document["holes"]]
+    return Outcome(status, block=document["settings"], holes=holes, openings=len(document["openings"]))
+
+
+def earlier_outcome(run: Run, folder: Path) -> Outcome | None:
+    """The result in `folder`, if it is whole and came from this version, job and settings and from the same bytes."""
+    try:
+        outcome = read_outcome(folder, SKIPPED)
+        block = outcome.block
+        unchanged = (
+            (block["version"], block["job"], block["batch_files"]) == (__version__, run.job, recorded_files(run))
+            and _deciding(block["options"]) == _deciding(options(run.settings))
+            and all((folder / name).stat().st_size for name in result_files(run.settings.report))
+            and all(describe_file(Path(source["path"])) == source for source in block["inputs"])
+        )
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError, FepostError):
+        return None
+    return outcome if unchanged else None
+
+
+def _deciding(chosen: dict[str, Any]) -> dict[str, Any]:
+    """The options but the one that sets nothing except the exit status."""
+    return {name: value for name, value in chosen.items() if name != "fail_above"}

@@ -1,0 +1,116 @@
+"""All the runs of a batch in one ranked table."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from fepost.batch.resume import HOLE_KEYS, recorded_files
+from fepost.batch.runs import STATUSES, Outcome, Run, run_folder
+from fepost.result import NOT_ASSESSED, VERDICTS
+from fepost.writers.folder import REPORT
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The runs of a batch with their outcomes, and the folder that holds them."""
+
+    out: Path
+    ended: Sequence[tuple[Run, Outcome]]
+
+    @cached_property
+    def runs(self) -> list[dict[str, Any]]:
+        """One row per run: first those without a result, since they may hide anything, and then the worst first."""
+        rows = [_run_row(run, outcome) for run, outcome in self.ended]
+        return sorted(rows, key=lambda row: (row["folder"] is not None, *_rank(row)))
+
+    @cached_property
+    def holes(self) -> list[dict[str, Any]]:
+        """One row per hole of every run, worst first, each in its run's units."""
+        rows = [
+            {"run": run.name, "measure": outcome.block["measure"], "units": outcome.block["units"]} | hole
+            for run, outcome in self.ended
+            for hole in outcome.holes
+        ]
+        return sorted(rows, key=_rank)
+
+    @property
+    def hole_keys(self) -> list[str]:
+        """The keys of `holes`: those of a life job only if there was one."""
+        present = {key for _, outcome in self.ended for hole in outcome.holes[:1] for key in hole}
+        return ["run", *(key for key in HOLE_KEYS if key in present or not present), "measure", "units"]
+
+    @property
+    def statuses(self) -> dict[str, int]:
+        """How many runs have each status."""
+        counts = Counter(outcome.status for _, outcome in self.ended)
+        return {status: counts[status] for status in STATUSES}
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many holes have each verdict."""
+        counts = Counter(hole["verdict"] for hole in self.holes)
+        return {verdict: counts[verdict] for verdict in VERDICTS}
+
+    @property
+    def exceeded(self) -> bool:
+        """Whether a run that sets `fail_above` has a hole that is above it, or not assessed and not ignored."""
+        return any(
+            not hole["ignored"] and (hole["verdict"] == NOT_ASSESSED or _value(hole[outcome.block["measure"]]) > level)
+            for run, outcome in self.ended
+            if (level := run.settings.fail_above) is not None
+            for hole in outcome.holes
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """Warnings of files that may be one model's load cases, which taken apart give other ranges."""
+        alike = defaultdict(list)
+        for run, outcome in self.ended:
+            if len(outcome.block.get("load_cases", ())) == 1:
+                size = outcome.block["model"]
+                alike[run.files[-1].parent, size["nodes"], size["shell_elements"]].append(run)
+        return [
+            f"{len(runs)} runs ({runs[0].name}, {runs[1].name}{', ...' * (len(runs) > 2)}) lie in one folder and have "
+            "meshes of one size. Each was taken as a stress range of its own. If they are the load cases of one model, "
+            "use --per-folder or list them as one run of a manifest."
+            for runs in alike.values()
+            if len({run.files for run in runs}) > 1
+        ]
+
+
+def _run_row(run: Run, outcome: Outcome) -> dict[str, Any]:
+    block, folder = outcome.block, run_folder(Path(), run).as_posix()
+    worst = min(outcome.holes, key=lambda hole: _rank(hole | {"measure": block["measure"]}), default={})
+    return {
+        "run": run.name,
+        "status": outcome.status,
+        "job": run.job,
+        "verdict": worst.get("verdict"),
+        "worst_hole": worst.get("id"),
+        "measure": block.get("measure"),
+        "utilisation": worst.get("utilisation"),
+        "damage": worst.get("damage"),
+        "holes": len(outcome.holes) if block else None,
+        **{verdict.replace(" ", "_"): block.get("counts", {}).get(verdict) for verdict in VERDICTS},
+        "openings": outcome.openings if block else None,
+        "error": outcome.error or None,
+        "folder": folder if block else None,
+        "report": f"{folder}/{REPORT}" if block and run.settings.report else None,
+        "files": recorded_files(run),
+    }
+
+
+def _rank(row: dict[str, Any]) -> tuple[int, float]:
+    """By verdict, so that a hole not assessed stands above those that pass, and then by the value that decides."""
+    verdict, value = row["verdict"] or NOT_ASSESSED, row.get(row["measure"])
+    place = len(VERDICTS) if row.get("ignored") else VERDICTS.index(verdict)
+    return place, -_value(value)
+
+
+def _value(measure: float | None) -> float:
+    """A measure as a number. In the tables one without end has no value."""
+    return math.inf if measure is None else measure

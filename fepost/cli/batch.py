@@ -1,0 +1,103 @@
+"""`fepost batch`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from fepost.cli.life import LifeOptions
+from fepost.cli.options import CheckOptions, HoleOptions, OutputOptions, ReadOptions, given_options
+from fepost.cli.terminal import console, progress_bar
+from fepost.errors import FepostError
+
+if TYPE_CHECKING:
+    from fepost.batch.summary import Summary
+
+_GROUP = Parameter(group="The batch")
+
+
+def batch(
+    sources: Annotated[list[str], Parameter(name="SOURCE")],
+    /,
+    *,
+    job: Annotated[str | None, _GROUP] = None,
+    per_folder: Annotated[bool, _GROUP] = False,
+    workers: Annotated[int | None, _GROUP] = None,
+    scheduler: Annotated[str | None, _GROUP] = None,
+    force: Annotated[bool, _GROUP] = False,
+    check: CheckOptions | None = None,
+    life: LifeOptions | None = None,
+    reading: ReadOptions | None = None,
+    finding: HoleOptions | None = None,
+    output: OutputOptions | None = None,
+) -> int:
+    """Screen many independent runs on all cores, and rank all their holes in one table.
+
+    Run again, it skips what is finished and unchanged. The exit status is 2 if any run ends in an error.
+
+    Example: `fepost batch "spans/*.vtu" --yield-stress 355 --out fleet`
+
+    Parameters
+    ----------
+    sources
+        Result files or patterns, folders to search for them, or a TOML manifest that lists runs with their settings.
+        Each result file is a run; an Abaqus report finds its deck by name.
+    job
+        screen (default) or life.
+    per_folder
+        Take the results in each folder as the load cases of one run.
+    workers
+        How many runs go at once on this machine. Default: one for each core.
+    scheduler
+        Run on the Dask cluster at this address, such as tcp://HOST:8786. It must see the same files.
+    force
+        Do finished runs again too.
+    """
+    from fepost.batch import run_batch
+    from fepost.batch.plan import plan
+    from fepost.batch.runs import ERROR
+    from fepost.cli.run import DEFAULT_FOLDER
+
+    if workers is not None and workers < 1:
+        raise FepostError(f"workers is {workers}", "Give 1 or more")
+    runs, out = plan(sources, given_options(check, life, reading, finding, output), job, per_folder)
+    out = out or DEFAULT_FOLDER
+    with progress_bar() as progress:
+        summary = run_batch(runs, out, workers=workers, scheduler=scheduler, force=force, progress=progress)
+    _show(summary, out)
+    return 2 if summary.statuses[ERROR] else int(summary.exceeded)
+
+
+def _show(summary: "Summary", folder: Path) -> None:
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    from fepost.batch.outputs import INDEX
+    from fepost.cli.summary import SHOWN
+    from fepost.result import PASS
+    from fepost.viewing.scale import ratio_text
+
+    out = console()
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for title in ("Run", "Holes", "Failing", "Worst", "Fails at 1", "Verdict"):
+        table.add_column(title, overflow="fold", justify="right" if title in ("Holes", "Failing") else "left")
+    finished = [row for row in summary.runs if row["folder"]]
+    for row in finished[:SHOWN]:
+        value = row[row["measure"]]
+        measure = "-" if value is None else f"{row['measure']} {ratio_text(value)}"
+        verdict = Text(row["verdict"] or "no holes found", "" if row["verdict"] == PASS else "bold")
+        table.add_row(row["run"], str(row["holes"]), str(row["fail"]), row["worst_hole"] or "-", measure, verdict)
+    if finished:
+        out.print(table)
+    if len(finished) > SHOWN:
+        out.print(f"The worst {SHOWN} runs are shown; runs.csv has them all.")
+    for note in summary.notes:
+        out.print(f"\nTo note: {note}")
+    for row in summary.runs:
+        if row["error"]:
+            console(stderr=True).print(f"fepost: run {row['run']}: {row['error']}", soft_wrap=True)
+    out.print()
+    for title, counts in (("Runs", summary.statuses), ("Holes", summary.counts)):
+        out.print(f"{title}: " + (", ".join(f"{n} {word}" for word, n in counts.items() if n) or "none") + ".")
+    out.print(f"Results are in {folder}: open {INDEX}.", soft_wrap=True)
