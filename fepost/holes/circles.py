@@ -51,14 +51,20 @@ class Circles:
 
     @property
     def hollow(self) -> np.ndarray:
-        """Whether the sides go at most once round a void, in a plate that lies about in the circle's plane."""
-        return (self.span > 0) & (self.span < 1.02 * TURN) & (self.tilt < _STEEPEST)
+        """Whether the sides go round a void, at most once."""
+        return (self.span > 0) & (self.span < 1.02 * TURN)
+
+    @property
+    def roughly_round(self) -> np.ndarray:
+        """Round enough to be checked at the user's word."""
+        return self.hollow & (self.tilt < 2 * _STEEPEST) & (self.misfit < 15 * ROUNDNESS)
 
     @property
     def round(self) -> np.ndarray:
         # A short piece of any curve is close to a circle, so it must be closer. A hole that was cut before its plate
         # was rolled is slightly oval when seen along its axis.
-        return self.hollow & ~self.conical & (self.misfit < ROUNDNESS * self.span / TURN + 0.08 * self.tilt**2)
+        close = self.misfit < ROUNDNESS * self.span / TURN + 0.08 * self.tilt**2
+        return self.hollow & (self.tilt < _STEEPEST) & ~self.conical & close
 
     @property
     def fine(self) -> np.ndarray:
@@ -81,16 +87,17 @@ def fit_circles(outline: Outline, sides: Groups) -> Circles:
     def mean_tilt() -> np.ndarray:
         return np.arccos(np.clip(dot(sides.mean(normals), normal), -1, 1))
 
-    behind = points.take(outline.behind[at, 0], axis=0) - sides.spread(centre)
-    warp = np.sqrt(sides.mean(dot(behind, sides.spread(normal)) ** 2))
-    curved = np.flatnonzero((warp > _FLAT * radius) & (mean_tilt() < 1.3 * _STEEPEST))
-    if len(curved):
-        real, fit = _on_curved_shell(outline, sides[curved], edge[curved], normal[curved], warp[curved])
-        centre[curved[real]], normal[curved[real]], radius[curved[real]] = (values[real] for values in fit)
-
     tilt = mean_tilt()
     conical = tilt > _FLATTEST_CONE
     conical[conical] = are_conical(outline, sides[conical], Cloud.of(points, edge[conical]))
+
+    behind = points.take(outline.behind[at, 0], axis=0) - sides.spread(centre)
+    warp = np.sqrt(sides.mean(dot(behind, sides.spread(normal)) ** 2))
+    curved = np.flatnonzero((warp > _FLAT * radius) & (tilt < 1.3 * _STEEPEST) & ~conical)
+    if len(curved):
+        real, fit = _on_curved_shell(outline, sides[curved], edge[curved], normal[curved], warp[curved])
+        centre[curved[real]], normal[curved[real]], radius[curved[real]] = (values[real] for values in fit)
+        tilt = mean_tilt()
 
     (x0, y0), (x1, y1) = (Cloud.of(ends, sides).in_plane(centre, normal) for ends in (outline.start, outline.end))
     step = sense * np.arctan2(x0 * y1 - y0 * x1, x0 * x1 + y0 * y1)

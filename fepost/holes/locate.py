@@ -6,7 +6,7 @@ from fepost.errors import FepostError
 from fepost.holes import filled, flags, openings, selection
 from fepost.holes.arrays import Groups
 from fepost.holes.candidates import find_circles
-from fepost.holes.circles import ROUNDNESS, Circles
+from fepost.holes.circles import Circles
 from fepost.holes.cracks import follow_cracks
 from fepost.holes.faces import find_faces
 from fepost.holes.naming import by_position
@@ -44,7 +44,7 @@ def find_holes(model: ShellModel, settings: Settings | None = None) -> Holes:
         flags.CRACK_TIP: cracks.open_tip,
         flags.SEAM: cracks.seam,
         flags.THICKNESS_VARIES: thickest > 1.01 * thinnest,
-        flags.OUT_OF_ROUND: holes.misfit > ROUNDNESS / 2,
+        flags.OUT_OF_ROUND: selection.out_of_round(rims),
         flags.PLUGGED: filled.plugged(outline, holes),
         flags.DOUBLED: holes.sides.max(np.isin(outline.cell[holes.sides.items], outline.doubled)),
         flags.POINTED: np.arange(len(holes)) >= len(found),

@@ -27,6 +27,8 @@ def clearance(model: ShellModel, holes: Holes, which: np.ndarray) -> tuple[np.nd
 
     plate, sides = _plates(model)
     nodes = side_nodes(model, sides)[:, :2]
+    real = nodes[:, 0] != nodes[:, 1]
+    sides, nodes = sides[real], nodes[real]
     free = model.neighbours.ravel()[sides] == topology.FREE
     hole = _look_up(nodes, holes.sides.nodes, holes.side_hole)
     flaw = _look_up(nodes, holes.cracks.nodes, holes.cracks.flaw) if holes.cracks else np.full(len(sides), -1)
@@ -36,7 +38,8 @@ def clearance(model: ShellModel, holes: Holes, which: np.ndarray) -> tuple[np.nd
     # Marks along the sides, so that a long side is found by its nearest part. A fourth coordinate parts the plates.
     length = norm(end - start)
     spacing = max(np.median(holes.radius[which]), length.mean())
-    marks = Groups(np.arange(int((counts := (length // spacing).astype(int) + 1).sum())), counts)
+    counts = (length // spacing).astype(int) + 1
+    marks = Groups(np.arange(counts.sum()), counts)
     share = (marks.items - marks.spread(marks.offsets) + 0.5) / marks.spread(counts)
     apart = 8 * (norm(start - start[0]).max() + length.max())
     places = marks.spread(start) + share[:, None] * marks.spread(end - start)

@@ -40,7 +40,8 @@ def find_openings(outline: Outline, holes: Circles, others: Circles, cracks: Cra
     openings = describe(outline, cracks.sides[alone], "crack")
 
     def add(groups: Groups, kind: str) -> None:
-        groups = groups[groups.min(left[groups.items])]
+        once = groups.labels(len(outline))[groups.items] == groups.group
+        groups = groups[groups.min(left[groups.items] & once)]
         left[groups.items] = False
         openings.extend(describe(outline, groups, kind))
 
@@ -56,11 +57,15 @@ def find_openings(outline: Outline, holes: Circles, others: Circles, cracks: Cra
         held = (outline.beyond(runs) < 0).any(axis=1)
         angle = runs.sum(outline.turn[runs.items] * ~outline.corner[runs.items])
         cornered = outline.at_start(outline.corner)[runs.first] | outline.corner[runs.last]
-        whole_loop = outline.following[runs.last] == runs.first
         # An arc of a quarter turn or so that is tangent to both its neighbours is a fillet.
-        doubtful = (angle > np.where(cornered, _SHALLOW, _DEEP)) & ~whole_loop
+        doubtful = (angle > np.where(cornered, _SHALLOW, _DEEP)) & ~outline.are_loops(runs)
         add(runs[doubtful & held], "cope")
         add(runs[doubtful & ~held], "notch")
+    # A pocket of any shape, such as a square cut-out that a crack or a symmetry plane has opened to the outline.
+    runs = outline.runs(left, outline.corner & (outline.turn < 0))
+    mouth = norm(outline.end[runs.last] - outline.start[runs.first])
+    narrow = mouth < 0.55 * runs.sum(outline.length[runs.items])
+    add(runs[narrow & (outline.inner_turn(runs) > _DEEP) & ~outline.are_loops(runs)], "notch")
     return openings
 
 

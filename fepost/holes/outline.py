@@ -63,7 +63,7 @@ class Outline:
     @cached_property
     def closed(self) -> np.ndarray:
         """For each chain, whether it is a loop."""
-        return self.following[self.chains.last] >= 0
+        return self.are_loops(self.chains)
 
     @cached_property
     def turn(self) -> np.ndarray:
@@ -95,6 +95,10 @@ class Outline:
         """(runs, 2) the side before and the side after each run; -1 where the plate's edge does not go on."""
         before, after = self.previous[runs.first], self.following[runs.last]
         return np.c_[np.where(self.plate_ends[before], -1, before), np.where(self.plate_ends[runs.last], -1, after)]
+
+    def are_loops(self, runs: Groups) -> np.ndarray:
+        """Whether each run is the whole of a closed chain."""
+        return self.following[runs.last] == runs.first
 
     def inner_turn(self, runs: Groups) -> np.ndarray:
         """How far the edge turns between each run's first side and its last."""

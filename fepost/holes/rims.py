@@ -93,7 +93,7 @@ def lay_out(outline: Outline, circles: Circles) -> Rims:
     beyond = outline.beyond(runs)
     beyond = np.where(forward[:, None], beyond, beyond[:, ::-1])[order]
     away = outline.tangent[beyond] * np.where(forward[order, None], (-1, 1), (1, -1))[..., None]
-    gaps = _gaps(outline, circles, hole[~ring], ends[~ring], beyond[~ring], away[~ring])
+    gaps = _gaps(outline, circles, normal, hole[~ring], ends[~ring], beyond[~ring], away[~ring])
     return Rims(circles, normal, axis, Arcs(hole, start, span), sides, gaps, hole_of_side)
 
 
@@ -106,14 +106,20 @@ def _top(outline: Outline, circles: Circles) -> np.ndarray:
 
 
 def _gaps(
-    outline: Outline, circles: Circles, hole: np.ndarray, ends: np.ndarray, beyond: np.ndarray, away: np.ndarray
+    outline: Outline,
+    circles: Circles,
+    normal: np.ndarray,
+    hole: np.ndarray,
+    ends: np.ndarray,
+    beyond: np.ndarray,
+    away: np.ndarray,
 ) -> Gaps:
     """The gap after each arc, from each arc's two end nodes, the sides beyond them and those sides' directions."""
     following = np.arange(len(hole)) + 1
     last = following == np.searchsorted(hole, hole, "right")
     following[last] = np.searchsorted(hole, hole[last])
     ends, beyond, away = (np.stack([pair[:, 1], pair[following, 0]], axis=1) for pair in (ends, beyond, away))
-    lips, normal = outline.model.points[ends], circles.normal[hole, None]
+    lips, normal = outline.model.points[ends], normal[hole, None]
     outward, away = (
         unit(vector - dot(vector, normal)[..., None] * normal) for vector in (lips - circles.centre[hole, None], away)
     )
@@ -121,5 +127,7 @@ def _gaps(
     together, radii = dot(away[:, 0], away[:, 1]), width / circles.radius[hole]
     # A cut that was made by deleting cells has ragged faces, so a narrow mouth may flare.
     mouth = (beyond >= 0).all(axis=1) & (radii < _WIDEST_MOUTH) & (together > np.where(radii < 1, -0.5, 0.8))
+    # The lips of a short arc are close too, but the gap goes the long way round from one to the other.
+    mouth &= dot(np.cross(outward[:, 0], outward[:, 1]), normal[:, 0]) > -0.1
     skew = np.where(beyond < 0, np.pi, np.arccos(np.clip(dot(outward, away), -1, 1)))
     return Gaps(hole, width, beyond, skew, joined & ~mouth, mouth)

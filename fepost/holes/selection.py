@@ -4,7 +4,7 @@ import numpy as np
 
 from fepost.errors import FepostError
 from fepost.holes.arrays import TURN, norm
-from fepost.holes.circles import Circles
+from fepost.holes.circles import ROUNDNESS, Circles
 from fepost.holes.faces import Faces
 from fepost.holes.outline import Outline
 from fepost.holes.rims import Rims
@@ -13,7 +13,6 @@ from fepost.settings import Settings
 _MOST_OF_A_TURN = np.radians(200)
 _HALF, _QUARTER, _EIGHTH = np.radians([170, 80, 40])
 _RADIAL, _SAWN = np.radians([8, 20])
-_RELAXED_ROUNDNESS = 0.15
 _AIM = 1.5
 """In radii: how far from a hole's centre the user may point."""
 
@@ -35,6 +34,13 @@ def are_holes(outline: Outline, rims: Rims, faces: Faces) -> np.ndarray:
     return circles.fine & (circles.span > least) & ~crack_face
 
 
+def out_of_round(rims: Rims) -> np.ndarray:
+    """Holes that only just count as circles. A quarter of an oval shows more in its ends than in its misfit."""
+    circles = rims.circles
+    askew = rims.any_gap(~rims.gaps.joined & ~rims.gaps.mouth & (rims.gaps.skew.min(axis=1) > _RADIAL / 2))
+    return (circles.misfit > ROUNDNESS / 2) | (askew & (circles.span < _HALF - _SAWN))
+
+
 def aimed_at(circles: Circles, settings: Settings) -> np.ndarray:
     """(points, circles): whether each point of `hole_at` lies in each circle."""
     return norm(np.reshape(settings.hole_at, (-1, 1, 3)) - circles.centre) < 1.05 * circles.radius
@@ -42,24 +48,20 @@ def aimed_at(circles: Circles, settings: Settings) -> np.ndarray:
 
 def pointed_holes(outline: Outline, holes: Circles, others: Circles, settings: Settings) -> Circles:
     """For each point of `hole_at` that lies in no hole, the nearest of the other circles that is roughly round."""
-    usable = others.hollow & (others.misfit < _RELAXED_ROUNDNESS) & (others.span > _EIGHTH)
+    usable = others.roughly_round & (others.span > _EIGHTH)
     taken = holes.sides.labels(len(outline)) >= 0
-    chosen: list[int] = []
+    chosen = np.zeros(len(others), bool)
     for point, found in zip(settings.hole_at, aimed_at(holes, settings), strict=True):
-        distance = norm(others.centre - point)
-        near = usable & (distance < _AIM * others.radius)
-        if found.any() or near[chosen].any():
+        if found.any():
             continue
-        near &= ~others.sides.max(taken[others.sides.items])
+        radii = norm(others.centre - point) / np.maximum(others.radius, 1e-300)
+        near = usable & (radii < _AIM) & (chosen | ~others.sides.max(taken[others.sides.items]))
         if not near.any():
-            if (norm(holes.centre - point) < _AIM * holes.radius).any():
-                continue
             raise _no_hole_at(outline, point, settings)
         # Of a ring and a piece of it, both about as near, take the ring.
-        score = distance / others.radius + 0.5 * (1 - others.span / TURN)
-        chosen.append(int(np.where(near, score, np.inf).argmin()))
-        taken[others.sides[np.array(chosen[-1:])].items] = True
-    return others[np.array(chosen, int)]
+        chosen[np.where(near, radii - 0.5 * others.span / TURN, np.inf).argmin()] = True
+        taken[others.sides[chosen].items] = True
+    return others[chosen]
 
 
 def _no_hole_at(outline: Outline, point: tuple[float, ...], settings: Settings) -> FepostError:
