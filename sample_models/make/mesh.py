@@ -76,8 +76,9 @@ class Mesh:
             if on(start) and on(end):
                 length = np.linalg.norm(end - start)
                 outward = np.cross((end - start) / length, self.cell_normal(cell))
-                shares = (1 / 2, 1 / 2) if len(nodes) == 2 else (1 / 6, 1 / 6, 2 / 3)
-                load[nodes] += length * np.outer(shares, per_length((start + end) / 2, outward, self.thickness[cell]))
+                shares = np.array([1 / 2, 1 / 2] if len(nodes) == 2 else [1 / 6, 1 / 6, 2 / 3])
+                total = length * np.array(per_length((start + end) / 2, outward, self.thickness[cell]))
+                load[nodes] += np.outer(shares, total)
         return load
 
     def close_crack(self, crack: Crack) -> None:
