@@ -34,7 +34,7 @@ _MEMBER = re.compile(r"""\s(?:file|Source)\s*=\s*["']([^"'\0]+)""")
 def expand(pattern: str | Path, base: Path = Path()) -> list[Path]:
     """What a name or a pattern stands for. One that matches nothing stands for itself, so that its run says so."""
     matches = [] if os.path.lexists(base / pattern) else sorted(glob.glob(str(pattern), root_dir=base, recursive=True))
-    return [absolute(base / match) for match in matches or [pattern]]
+    return [absolute(base / match) for match in matches] or [absolute(base / pattern)]
 
 
 def find_models(paths: Sequence[Path], per_folder: bool) -> list[Model]:

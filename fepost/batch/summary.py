@@ -44,6 +44,11 @@ class Summary:
         return ["run", *(key for key in HOLE_KEYS if key in present or not present), "measure", "units"]
 
     @property
+    def measures(self) -> list[str]:
+        """The keys that the verdicts rest on: utilisation, damage or both."""
+        return sorted({outcome.block["measure"] for _, outcome in self.ended if outcome.block}, reverse=True)
+
+    @property
     def statuses(self) -> dict[str, int]:
         """How many runs have each status."""
         counts = Counter(outcome.status for _, outcome in self.ended)

@@ -80,12 +80,12 @@ def _show(summary: "Summary", folder: Path) -> None:
 
     out = console()
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for title in ("Run", "Holes", "Failing", "Worst", "Fails at 1", "Verdict"):
-        table.add_column(title, overflow="fold", justify="right" if title in ("Holes", "Failing") else "left")
+    for title in ("Run", "Holes", "Failing", "Worst", " or\n".join(summary.measures).capitalize(), "Verdict"):
+        table.add_column(title, overflow="fold", justify="left" if title in ("Run", "Verdict") else "right")
     finished = [row for row in summary.runs if row["folder"]]
     for row in finished[:SHOWN]:
         value = row[row["measure"]]
-        measure = "-" if value is None else f"{row['measure']} {ratio_text(value)}"
+        measure = "-" if value is None else ratio_text(value)
         verdict = Text(row["verdict"] or "no holes found", "" if row["verdict"] == PASS else "bold")
         table.add_row(row["run"], str(row["holes"]), str(row["fail"]), row["worst_hole"] or "-", measure, verdict)
     if finished:

@@ -33,7 +33,7 @@ def write_edges(result: Screening, path: Path) -> None:
     arc = edge.arc.ravel()
     nodes, sizes = np.argsort(arc, kind="stable"), np.bincount(arc, minlength=len(arcs.hole))
     ends = np.cumsum(sizes)
-    closed = np.isclose(arcs.span, 2 * np.pi, rtol=1e-12) & (sizes > 0)
+    closed = (arcs.span == 2 * np.pi) & (sizes > 0)
     nodes = np.insert(nodes, ends[closed], nodes[(ends - sizes)[closed]])
     drawn = sizes > 0
     poly = vtk.lines(_shown(result, Column(edge.position.reshape(-1, 3), "length")), (sizes + closed)[drawn], nodes)

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-import os
+import stat
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from pathlib import Path
@@ -45,9 +45,7 @@ def settings_block(result: Screening) -> dict[str, Any]:
 
 def input_files(result: Screening) -> list[Path]:
     """Every file that the result rests on, once."""
-    return list(
-        dict.fromkeys(Path(os.path.abspath(path)) for path in (*result.model.files, *named_files(result.settings)))
-    )
+    return list(dict.fromkeys(path.absolute() for path in (*result.model.files, *named_files(result.settings))))
 
 
 def named_files(settings: Settings) -> list[Path]:
@@ -56,11 +54,14 @@ def named_files(settings: Settings) -> list[Path]:
 
 
 def describe_file(path: Path) -> dict[str, Any]:
-    """A file's name, path, size and SHA-256."""
+    """A file's name, path, size and SHA-256. A pipe cannot be read a second time, so it gets only the first two."""
+    named = {"name": path.name, "path": str(path)}
     try:
+        if not stat.S_ISREG(path.stat().st_mode):
+            return named | {"bytes": None, "sha256": None}
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
-            return {"name": path.name, "path": str(path), "bytes": file.tell(), "sha256": digest}
+            return named | {"bytes": file.tell(), "sha256": digest}
     except OSError as problem:
         raise FepostError(
             f"Cannot be read for its checksum ({problem.strerror})", "Leave inputs in place during a run", path=path

@@ -32,7 +32,7 @@ def shell_grid(model: ShellModel, scale: float) -> data.vtkUnstructuredGrid:
         quadratic = ((model.midsides >= 0) == (nodes >= 0)).all(axis=1, keepdims=True)
         nodes = np.hstack([nodes, np.where(quadratic, model.midsides, -1)])
     used = nodes >= 0
-    sizes = sum(used.view(np.uint8).T)
+    sizes = np.einsum("ij->i", used.view(np.uint8))
     grid = data.vtkUnstructuredGrid()
     grid.SetPoints(_points(model.points if scale == 1 else model.points / scale))
     grid.SetCells(_array(_TYPE_BY_NODE_COUNT[sizes]), _cells(sizes, nodes.ravel() if used.all() else nodes[used]))
@@ -96,7 +96,7 @@ def _array(values: np.ndarray) -> core.vtkAbstractArray:
 
 def _points(positions: np.ndarray) -> core.vtkPoints:
     points = core.vtkPoints()
-    points.SetData(_array(positions))
+    points.SetData(numpy_to_vtk(positions))
     return points
 
 

@@ -129,6 +129,17 @@ def test_load_cases_taken_apart_are_pointed_out(fleet, capsys):
     assert "--per-folder" in fleet.summary["notes"][0] and "--per-folder" in capsys.readouterr().out
 
 
+def test_the_manifest_in_the_manual_runs_and_every_key_written_is_documented(fleet):
+    root = Path(__file__).parents[2]
+    page = (root / "docs" / "batch.md").read_text(encoding="utf-8")
+    manifest = re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1]
+    Path("fleet.toml").write_text(manifest.replace("sample_models", (root / "sample_models").as_posix()))
+    assert fleet.run("fleet.toml", common=("--no-report",)) == 0 and len(fleet.statuses) == 3
+    summary = fleet.summary
+    written = {*summary, *summary["runs"][0], *(key for hole in summary["holes"] for key in hole), *resume.HOLE_KEYS}
+    assert not written - set(re.findall(r"`(\w+)`", page[page.index("## What a batch writes") :]))
+
+
 def test_two_batches_do_not_share_a_folder(fleet, capsys):
     fleet.out.mkdir()
     with locked(fleet.out / ".fepost-batch.lock", 0):
