@@ -1,1 +1,59 @@
-"""Fatigue screening of the holes in shell finite-element results."""
+"""Fatigue screening of the holes in shell finite-element results.
+
+    result = fepost.screen("model.vtu", yield_stress=355)
+    fepost.write(result, "results")
+
+The names in `__all__` are the public API. They load on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from fepost.errors import FepostError
+from fepost.version import __version__
+
+if TYPE_CHECKING:
+    from fepost.api import assess_life, edge_stress, find_holes, read, screen
+    from fepost.holes.types import Holes, Opening
+    from fepost.model import LoadCase, ShellModel, StressField
+    from fepost.result import Screening
+    from fepost.stress.types import EdgeStress
+    from fepost.writers import write
+
+__all__ = [
+    "EdgeStress",
+    "FepostError",
+    "Holes",
+    "LoadCase",
+    "Opening",
+    "Screening",
+    "ShellModel",
+    "StressField",
+    "__version__",
+    "assess_life",
+    "edge_stress",
+    "find_holes",
+    "read",
+    "screen",
+    "write",
+]
+
+_HOMES = {
+    "api": ("assess_life", "edge_stress", "find_holes", "read", "screen"),
+    "holes.types": ("Holes", "Opening"),
+    "model": ("LoadCase", "ShellModel", "StressField"),
+    "result": ("Screening",),
+    "stress.types": ("EdgeStress",),
+    "writers": ("write",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"fepost.{module}"), name)
+    raise AttributeError(f"module 'fepost' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -15,7 +15,7 @@ from fepost.stress.rim import Rim
 from fepost.stress.types import EdgeStress
 
 UNLOADED = "unloaded"
-NO_RANGE = "its stress is the same in every load state: check that the results cover it and that the loads reach it"
+NO_RANGE = "its stress is the same in every load state: check that the load cases differ and that the results cover it"
 UNCERTAIN = Flag(
     "uncertain",
     "The edge stress may be off by more than 5 %: the mesh is coarse for how fast the stress changes here.",
@@ -37,7 +37,7 @@ def assess(model: ShellModel, edge: EdgeStress, settings: Settings) -> Screening
 
     ignored = per_hole("ignore", model, holes, settings).astype(bool)
     reason = np.where(ignored, "a region of the settings ignores it", edge.reason).astype(object)
-    reason[(reason == "") & ~(found.stress_range[peak] > 0)] = NO_RANGE
+    reason[(reason == "") & ~(found.stress_range[peak] > 1e-6 * found.largest)] = NO_RANGE
     blank = np.where(reason == "", 1.0, np.nan)
 
     mix = (np.arange(cases) == found.high[:, None]).astype(np.float32) - (np.arange(cases) == found.low[:, None])

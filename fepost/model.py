@@ -11,6 +11,7 @@ import numpy as np
 
 from fepost import topology
 from fepost.units import MM_MPA, Units
+from fepost.vectors import cross, unit
 
 
 class Theory(IntEnum):
@@ -96,13 +97,13 @@ class ShellModel:
     def corner_points(self, cells: np.ndarray) -> np.ndarray:
         """(len(cells), 4, 3); a triangle repeats its third corner."""
         corners = self.corners[cells]
-        return self.points[np.where(corners < 0, corners[:, 2:3], corners)]
+        return self.points.take(np.where(corners < 0, corners[:, 2:3], corners), axis=0)
 
     def normals(self, cells: np.ndarray) -> np.ndarray:
         """Unit normals by the right-hand rule; zero for a cell without area."""
-        x = self.corner_points(cells)
-        normal = np.cross(x[:, 2] - x[:, 0], x[:, 3] - x[:, 1])
-        return normal / np.maximum(np.linalg.norm(normal, axis=1, keepdims=True), 1e-300)
+        a, b, c, d = self.corners[cells].T
+        a, b, c, d = (self.points.take(corner, axis=0) for corner in (a, b, c, np.where(d < 0, c, d)))
+        return unit(cross(c - a, d - b))
 
     def node_numbers(self, points: np.ndarray) -> np.ndarray:
         return points if self.node_ids is None else self.node_ids[points]

@@ -17,7 +17,7 @@ def ring_mesh(edges=32, rings=6, radius=12.0, outer=4.0):
     return points, np.c_[inner + k, inner + edges + k, inner + edges + after, inner + after]
 
 
-def _cartesian(z, rr, tt, rt):
+def cartesian(z, rr, tt, rt):
     mean, deviator = (rr + tt) / 2, ((rr - tt) / 2 + 1j * rt) * np.exp(2j * np.angle(z))
     zero = np.zeros_like(mean)
     return np.stack([mean + deviator.real, mean - deviator.real, zero, deviator.imag, zero, zero], axis=-1)
@@ -28,7 +28,7 @@ def kirsch(z, radius, direction=0.0):
     q, angle = (radius / abs(z)) ** 2, 2 * (np.angle(z) - direction)
     rr = (1 - q + (1 - 4 * q + 3 * q * q) * np.cos(angle)) / 2
     tt = (1 + q - (1 + 3 * q * q) * np.cos(angle)) / 2
-    return _cartesian(z, rr, tt, -(1 + 2 * q - 3 * q * q) * np.sin(angle) / 2)
+    return cartesian(z, rr, tt, -(1 + 2 * q - 3 * q * q) * np.sin(angle) / 2)
 
 
 def goodier(z, radius, direction=0.0):
@@ -37,7 +37,7 @@ def goodier(z, radius, direction=0.0):
     a, b = 4 * NU * q / (3 + NU), 3 * (1 - NU) * q * q / (3 + NU)
     rr = (1 - q + (1 - a - b) * np.cos(angle)) / 2
     tt = (1 + q - (1 + 4 * q / (3 + NU) - b) * np.cos(angle)) / 2
-    return _cartesian(z, rr, tt, -(1 - 2 * (1 - NU) * q / (3 + NU) + b) * np.sin(angle) / 2)
+    return cartesian(z, rr, tt, -(1 - 2 * (1 - NU) * q / (3 + NU) + b) * np.sin(angle) / 2)
 
 
 def perforated(tension=(100.0,), bending=0.0, direction=0.0, columns=None, edges=32, rings=6, radius=12.0):

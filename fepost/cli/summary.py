@@ -14,7 +14,7 @@ from fepost.cli.terminal import console
 from fepost.result import FAIL, MARGINAL, NOT_ASSESSED, PASS, Screening
 
 SHOWN = 12
-_STYLES = {FAIL: "bold red", MARGINAL: "bold yellow", NOT_ASSESSED: "bold magenta", PASS: "green"}
+STYLES = {FAIL: "bold red", MARGINAL: "bold yellow", NOT_ASSESSED: "bold magenta", PASS: "green"}
 _HEADINGS = {
     "screen": {
         "radius": "Radius",
@@ -42,7 +42,9 @@ def show(result: Screening, folder: Path) -> None:
         out.print(_table(result))
         if len(result.holes) > SHOWN:
             out.print(f"The worst {SHOWN} are shown; holes.csv has them all.")
-    for title, lines in (("To note", _warnings(result)), ("Assumed", list(result.assumptions))):
+    alarming = [line for line in result.assumptions if line.startswith("Warning:")]
+    assumed = [line for line in result.assumptions if line not in alarming]
+    for title, lines in (("Assumed", assumed), ("To note", alarming + _warnings(result))):
         if lines:
             out.print(f"\n{title}", style="bold")
             for line in lines:
@@ -63,7 +65,7 @@ def _table(result: Screening) -> Table:
     table.add_column("Verdict", overflow="fold")
     for hole, row in zip(result.order, rows, strict=False):
         cells = ("endless" if math.isinf(result.values(key)[hole]) else _number(key, row[key]) for key in keys)
-        table.add_row(row["id"], row["kind"], *cells, Text(row["verdict"], _STYLES[row["verdict"]]))
+        table.add_row(row["id"], row["kind"], *cells, Text(row["verdict"], STYLES[row["verdict"]]))
     return table
 
 
@@ -77,8 +79,8 @@ def _number(key: str, value: Any) -> str:
 
 def _counts(result: Screening) -> Text:
     if not len(result.holes):
-        return Text("No round hole was found, so nothing was checked.", _STYLES[NOT_ASSESSED])
-    parts = [Text(f"{count} {verdict}", _STYLES[verdict]) for verdict, count in result.counts.items() if count]
+        return Text("No round hole was found, so nothing was checked.", STYLES[NOT_ASSESSED])
+    parts = [Text(f"{count} {verdict}", STYLES[verdict]) for verdict, count in result.counts.items() if count]
     return Text(f"{len(result.holes)} hole{'s' * (len(result.holes) != 1)}: ") + Text(", ").join(parts) + Text(".")
 
 

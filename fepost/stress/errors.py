@@ -9,8 +9,6 @@ import numpy as np
 from fepost.stress.fit import Batch, Fit
 from fepost.stress.rim import wrapped
 
-K = dict(residual=1.0, variant=1.0)
-
 
 def with_changes(values: np.ndarray) -> np.ndarray:
     """The load cases (last axis), then their departures from their mean, which a large dead load would hide."""
@@ -33,9 +31,9 @@ def products(batch: Batch, fit: Fit, others: list[Fit]) -> np.ndarray:
     offset = np.where(batch.closed[:, None], wrapped(batch.angle - first - np.pi) + np.pi, batch.angle - first)
     beside = np.clip(np.round(offset / (batch.edge_angle[:, 1:2] - first)), 0, focus.shape[1] - 1).astype(int)
     near = batch.weight * (np.take_along_axis(focus, beside, axis=1) ** 0.25 + 0.05)
-    total = K["residual"] ** 2 * sum(_mean_products(fit.residual[:, k], near) for k in range(3))
+    total = sum(_mean_products(fit.residual[:, k], near) for k in range(3))
     for other in others:
-        total = total + K["variant"] ** 2 * _mean_products(other.tangential - fit.tangential, focus)
+        total = total + _mean_products(other.tangential - fit.tangential, focus)
     return np.asarray(total)
 
 
@@ -57,4 +55,4 @@ def _mean_products(values: np.ndarray, weight: np.ndarray) -> np.ndarray:
 
 def mesh_uncertainty(step: np.ndarray) -> np.ndarray:
     """The solver's own relative error on a mesh whose edge sides span `step` radians, which no fit can see."""
-    return 0.01 + 0.06 * step**2
+    return 0.012 + 0.06 * step**2

@@ -7,11 +7,9 @@ import numpy as np
 
 from fepost.stress.rim import wrapped
 
-K = dict(ridge=1e-8)
-
 
 @dataclass(frozen=True, eq=False)
-class _ByArc:
+class ByArc:
     """Arrays whose first axis is the arc."""
 
     def take(self, arcs: np.ndarray) -> Self:
@@ -23,7 +21,7 @@ class _ByArc:
 
 
 @dataclass(frozen=True, eq=False)
-class Batch(_ByArc):
+class Batch(ByArc):
     """Arcs padded to one number of samples, with samples of no weight. Angles run from each arc's origin."""
 
     rho: np.ndarray
@@ -32,6 +30,10 @@ class Batch(_ByArc):
     weight: np.ndarray
     stress: np.ndarray
     """(arcs, 3, samples, cases)."""
+    scale: np.ndarray
+    """(arcs, cases and changes): the size of the stresses, membrane and bending together."""
+    spread: np.ndarray
+    """(arcs, samples, 4) from `averaging.spread`; empty for a ring fit, which takes samples as point values."""
     edge_angle: np.ndarray
     """(arcs, edge points); an arc with fewer points repeats its last."""
     span: np.ndarray
@@ -42,7 +44,7 @@ class Batch(_ByArc):
 
 
 @dataclass(frozen=True, eq=False)
-class Fit(_ByArc):
+class Fit(ByArc):
     tangential: np.ndarray
     """(arcs, edge points, cases)."""
     radial: np.ndarray
@@ -53,7 +55,7 @@ class Fit(_ByArc):
 def _solve(gram: np.ndarray, right: np.ndarray) -> np.ndarray:
     """On a short arc some modes are nearly alike; a slight ridge keeps them from cancelling at huge sizes."""
     diagonal = np.einsum("...ii->...i", gram)
-    diagonal *= 1 + K["ridge"]
+    diagonal *= 1 + 1e-8
     diagonal += 1e-30
     return np.linalg.solve(gram, right)
 

@@ -37,6 +37,6 @@ class NodalReading:
 
     def read(self, model: ShellModel, field: StressField) -> np.ndarray:
         """(membrane or bending, holes, points) tangential stress."""
-        stress = self.samples.gather(model, field)
+        stress = self.samples.gather(model, field)[0]
         means = (np.bincount(self.node, part[0] - part[1]) / np.bincount(self.node) for part in stress)
         return np.array([self.rim.along(mean[self.rim_node], self.place) for mean in means], np.float32)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fepost.model import ShellModel
+from fepost.stress.gathering import Gathered
 from fepost.stress.patches import Patches
 from fepost.stress.rim import Rim
-from fepost.stress.samples import Samples
 
 NO_THICKNESS = "its plate has no thickness: give --thickness"
 NO_STRESS = "the stresses round it are missing or not numbers: write results for three layers of cells round it"
@@ -14,21 +14,24 @@ MIXED_NORMALS = (
     "its stresses are averaged at nodes over cells whose normals disagree, which mixes top and bottom and hides bending: "
     "make the normals agree, or export stresses by element"
 )
+OUT_OF_PLANE = (
+    "the stresses round it act across the plate, so they are in local axes or mislabelled: "
+    "export them in global axes, or see --axes"
+)
 _FEWEST = 6
 """Samples that an arc needs: three values each, for 16 modes."""
 
 
-def reasons(
-    model: ShellModel, rim: Rim, patches: Patches, samples: Samples, stress: np.ndarray, known: np.ndarray
-) -> np.ndarray:
-    """For each hole the reason, or "". `stress` is (cases, membrane or bending, 3, samples)."""
-    holes, arcs = rim.holes, len(rim.closed)
+def reasons(model: ShellModel, rim: Rim, patches: Patches, near: Gathered) -> np.ndarray:
+    """For each hole the reason, or ""."""
+    holes, arcs, samples, stress, known = rim.holes, len(rim.closed), near.samples, near.stress, near.known
     reason = np.full(len(holes), "", object)
 
     def any_of(arc: np.ndarray) -> np.ndarray:
         return np.bincount(arc, minlength=arcs) > 0
 
     reason[holes.arcs.hole[np.bincount(samples.arc[known], minlength=arcs) < _FEWEST]] = TOO_FEW
+    reason[holes.arcs.hole[near.out_of_plane]] = OUT_OF_PLANE
     if samples.slot is not None:
         mixed = any_of(patches.arc[patches.flipped]) & any_of(patches.arc[~patches.flipped])
         if mixed.any():

@@ -1,4 +1,4 @@
-"""From a model's load cases to the stress on its holes' edges. Of each case, only the samples near holes are kept."""
+"""From a model's load cases to the stress on its holes' edges."""
 
 from dataclasses import replace
 
@@ -11,11 +11,11 @@ from fepost.model import ShellModel, Theory
 from fepost.progress import Progress, silent
 from fepost.settings import Settings
 from fepost.stress import averaging, errors, trefftz
+from fepost.stress.gathering import gather
 from fepost.stress.nodal import NodalReading
-from fepost.stress.patches import Patches, grow
+from fepost.stress.patches import grow
 from fepost.stress.reasons import reasons
 from fepost.stress.rim import POINTS, Rim
-from fepost.stress.samples import Samples, sample
 from fepost.stress.types import EdgeStress
 
 LAYERS = 3
@@ -44,13 +44,14 @@ def edge_stress(model: ShellModel, holes: Holes, settings: Settings, progress: P
     patches, origin = grow(model, rim, LAYERS), rim.origins(model)
     arc, angle, position = rim.points(origin)
     nodal = NodalReading.of(model, rim, patches, arc, angle) if settings.recovery == "nodal" else None
-    samples, stress, known, plain = _gather(model, rim, patches, nodal, progress)
-    reason = reasons(model, rim, patches, samples, stress, known)
+    near = gather(model, rim, patches, nodal, progress)
+    reason = reasons(model, rim, patches, near)
     thin, poisson, notes = _plates(model, holes, settings)
 
     of_arc = holes.arcs.hole
     problem = trefftz.Problem(
-        rim, samples, patches.layer[samples.row], stress, known, lambda: averaging.spread(model, rim, patches, samples),
+        rim, near.samples, patches.layer[near.samples.row], near.stress, near.known,
+        lambda: averaging.spread(model, rim, patches, near.samples),
         origin, thin[of_arc], poisson[of_arc], arc.ravel(), angle.ravel(),
     )  # fmt: skip
     solution = trefftz.solve(problem, np.flatnonzero(reason[of_arc] == ""), progress)
@@ -64,33 +65,7 @@ def edge_stress(model: ShellModel, holes: Holes, settings: Settings, progress: P
         errors.mesh_uncertainty(np.maximum.reduceat(rim.step, first_arc)),
         reason, {LOADED: loaded}, notes,
     )  # fmt: skip
-    return _as_read(result, np.stack(plain, axis=2)) if plain else result
-
-
-def _gather(
-    model: ShellModel, rim: Rim, patches: Patches, nodal: NodalReading | None, progress: Progress
-) -> tuple[Samples, np.ndarray, np.ndarray, list[np.ndarray]]:
-    """The samples, their stresses by case, whether each is known in all cases, and the plain readings if wanted."""
-    cases, plain = model.load_cases, []
-    for number, case in enumerate(cases):
-        progress("Reading load cases", number, len(cases))
-        field = case.load()
-        if number == 0:
-            location, samples = field.location, sample(model, rim, patches, field)
-            stress = np.empty((len(cases), 2, 3, len(samples.arc)), np.float32)
-            known = np.ones(len(samples.arc), bool)
-        elif field.location != location:
-            raise FepostError(
-                f"Load case {case.name!r} has stresses by {field.location}, but {cases[0].name!r} by {location}",
-                "Write all load cases at the same position",
-            )
-        with np.errstate(invalid="ignore", over="ignore"):
-            stress[number] = samples.gather(model, field)
-            plain += [nodal.read(model, field)] if nodal else []
-        known &= np.isfinite(stress[number]).all(axis=(0, 1))
-        del field
-    stress[..., ~known] = 0
-    return samples, stress, known, plain
+    return result if near.plain is None else _as_read(result, near.plain)
 
 
 def _plates(model: ShellModel, holes: Holes, settings: Settings) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fepost.holes.types import Holes
 from fepost.model import ShellModel
+from fepost.vectors import cross, dot
 
 POINTS = 120
 """Points on each edge: 3 degrees apart, which misses the top of Kirsch's peak by under 0.1 %."""
@@ -20,8 +21,8 @@ def wrapped(angle: np.ndarray) -> np.ndarray:
 
 def cylindrical(holes: Holes, hole: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Angle, distance from the centre and height above the hole's plane, of one point for each of `hole`."""
-    frames = np.stack([holes.axis, np.cross(holes.normal, holes.axis), holes.normal], axis=1)
-    x, y, z = np.einsum("sij,sj->is", frames[hole], points - holes.centre[hole])
+    offset = points - holes.centre.take(hole, axis=0)
+    x, y, z = (dot(offset, v.take(hole, axis=0)) for v in (holes.axis, cross(holes.normal, holes.axis), holes.normal))
     return np.arctan2(y, x), np.sqrt(x * x + y * y + z * z), z
 
 
@@ -70,6 +71,8 @@ class Rim:
 
     def place(self, arc: np.ndarray, angle: np.ndarray) -> np.ndarray:
         """Where these angles lie among the nodes, as a fractional index; held at the ends of an open arc."""
+        if not len(self.arc):
+            return angle
         first, last = self._ends
         low, high = self.angle[first][arc], self.angle[last][arc]
         angle = np.where(self.closed[arc], low + (angle - low) % TURN, np.clip(angle, low, high))
@@ -106,6 +109,8 @@ class Rim:
     def origins(self, model: ShellModel) -> np.ndarray:
         """An angle on each arc that does not depend on the model's axes or numbering, and so neither does the fit:
         an open arc's middle, and a ring's node that is farthest from the middle of the model."""
-        remoteness = np.linalg.norm(model.points[self.node] - model.points.mean(axis=0), axis=1)
+        remoteness = np.linalg.norm(
+            model.points[self.node] - np.einsum("pi->i", model.points) / len(model.points), axis=1
+        )
         farthest = np.lexsort((remoteness, self.arc))[self._ends[1]]
         return np.where(self.closed, self.angle[farthest], self.holes.arcs.start + self.holes.arcs.span / 2)

@@ -10,9 +10,10 @@ import numpy as np
 
 from fepost.model import ShellModel, StressField
 from fepost.stress import shapes
-from fepost.stress.patches import Patches
+from fepost.stress.patches import Patches, barriers
 from fepost.stress.rim import Rim, cylindrical, wrapped
 from fepost.topology import side_ends
+from fepost.vectors import cross, unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +38,15 @@ class Samples:
     weights: np.ndarray | None
     """Where in the cell it lies (see `shapes`), for samples between nodes."""
 
-    def gather(self, model: ShellModel, field: StressField) -> np.ndarray:
-        """(2, 3, samples): membrane and bending stress."""
+    def gather(self, model: ShellModel, field: StressField) -> tuple[np.ndarray, np.ndarray]:
+        """Membrane and bending stress, (2, 3, samples); and the stress along the normal, which a shell cannot have."""
         top, bottom = (self._values(model, field, face) for face in (field.top, field.bottom))
         parts = [(top + bottom) / 2, (top - bottom) * (self.sign[:, None] / 2)]
-        return np.stack([self._polar(part) for part in parts]).astype(np.float32, copy=False)
+        polar = np.stack([self._polar(part) for part in parts]).astype(np.float32, copy=False)
+        normal = [
+            part[:, 0] + part[:, 1] + part[:, 2] - 2 * mean for part, mean in zip(parts, polar[:, 0], strict=True)
+        ]
+        return polar, np.abs(normal[0]) + np.abs(normal[1])
 
     def _values(self, model: ShellModel, field: StressField, face: np.ndarray) -> np.ndarray:
         if field.location == "cell":
@@ -82,10 +87,10 @@ def _nodes(model: ShellModel, patches: Patches, field: StressField) -> tuple[np.
     nodes = shapes.nodes_of(model, patches.cell)
     nodes = nodes if field.rows is None else nodes[:, : field.rows.shape[1]]
     base = patches.arc[:, None] * len(model.points)
-    keys = base + nodes
-    shared = [keys[:, :4][patches.barrier], (base + side_ends(nodes[:, :4]))[patches.barrier]]
+    keys, barrier = base + nodes, barriers(model, patches)
+    shared = [keys[:, :4][barrier], (base + side_ends(nodes[:, :4]))[barrier]]
     if nodes.shape[1] > 4:
-        shared.append(keys[:, 4:][patches.barrier & (nodes[:, 4:] >= 0)])
+        shared.append(keys[:, 4:][barrier & (nodes[:, 4:] >= 0)])
     row, slot = np.nonzero((nodes >= 0) & ~np.isin(keys, np.concatenate(shared)))
     inner_first = np.argsort(patches.layer[row], kind="stable")
     once = inner_first[np.unique(keys[row, slot][inner_first], return_index=True)[1]]
@@ -101,13 +106,12 @@ def placed(
     weights: np.ndarray | None = None,
 ) -> Samples:
     """Samples at these positions in these rows of the patches."""
-    holes, arc, normal = rim.holes, patches.arc[row], patches.normal[row]
+    holes, arc, normal = rim.holes, patches.arc[row], patches.normal.take(row, axis=0)
     hole = holes.arcs.hole[arc]
     angle, distance, _ = cylindrical(holes, hole, position)
     angle = patches.angle[row] + wrapped(angle - patches.angle[row])
     rho = 1 + (distance - rim.along(rim.distance, rim.place(arc, angle))) / holes.radius[hole]
-    around = np.cross(normal, position - holes.centre[hole])
-    around /= np.maximum(np.linalg.norm(around, axis=1, keepdims=True), 1e-300)
-    outward, around = (np.ascontiguousarray(v.T, np.float32) for v in (np.cross(around, normal), around))
+    around = unit(cross(normal, position - holes.centre.take(hole, axis=0)))
+    outward, around = (np.ascontiguousarray(v.T, np.float32) for v in (cross(around, normal), around))
     sign = np.where(patches.flipped[row], -1, 1).astype(np.float32)
     return Samples(row, arc, patches.cell[row], position, rho, angle, outward, around, sign, slot, weights)

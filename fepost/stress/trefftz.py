@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from fepost.stress.modes import Action
 from fepost.stress.rim import POINTS, Rim
 from fepost.stress.samples import Samples
 
-K = dict(first=0.6)
+_EDGE_WEIGHT = 0.6
+"""The solver errs most in the cells, or on the nodes, at the edge."""
 _BATCH = 6000
 """Samples in a batch of one load case: small enough for the processor's cache."""
 
@@ -56,6 +57,11 @@ def solve(problem: Problem, arcs: np.ndarray, progress: Progress) -> Solution:
     )
     waiting = np.zeros((2, count), bool)
     waiting[:, arcs] = True
+    # Where there is no bending, as in plane stress, there is nothing to fit.
+    stressed = np.array([np.bincount(problem.samples.arc, part, count) > 0 for part in problem.stress.any(axis=(0, 2))])
+    part, point = np.nonzero((waiting & ~stressed)[:, problem.point_arc])
+    solution.tangential[part, point // POINTS, :, point % POINTS] = 0
+    waiting &= stressed
     _run(problem, waiting & problem.rim.closed, None, solution, waiting, progress)
     if waiting.any():
         _run(problem, waiting.copy(), problem.spread(), solution, waiting, progress)
@@ -73,26 +79,22 @@ def _run(
     """Whole rings, or windows if there is a `spread`. Each batch writes its own arcs' rows."""
 
     def fit(arcs: np.ndarray) -> None:
-        index, real = _padded(problem.samples.arc, arcs)
         points = _padded(problem.point_arc, arcs)[0]
-        stress = problem.stress[..., index].transpose(1, 3, 2, 4, 0).astype(float, order="C")
-        scale = _scale(stress)
-        for part, action in enumerate(_actions(problem.thin[arcs[0]])):
-            todo = chosen[part, arcs]
-            if not todo.any():
+        actions: tuple[Action, Action] = "membrane", "thin" if problem.thin[arcs[0]] else "thick"
+        for part, batch in enumerate(_parts(problem, arcs, points, spread)):
+            todo = np.flatnonzero(chosen[part, arcs])
+            if not len(todo):
                 continue
-            batch = _batch(problem, arcs, index, real, points, stress[part]).take(todo)
             if spread is None:
-                estimate = strategy.whole_ring(batch, action, scale[todo])
+                estimate = strategy.whole_ring(batch.take(todo), actions[part])
+                todo, estimate = todo[estimate.explained], estimate.take(estimate.explained)
             else:
-                nodal = problem.samples.slot is not None
-                estimate = strategy.in_windows(batch, action, scale[todo], spread[index[todo]], nodal)
-            done = arcs[todo][estimate.accepted]
-            hole, point = np.divmod(points[todo][estimate.accepted], POINTS)
-            solution.tangential[part, hole, :, point] = estimate.tangential[estimate.accepted]
-            solution.error_products[done] += estimate.error_products[estimate.accepted]
-            solution.loaded[done] |= estimate.loaded[estimate.accepted]
-            waiting[part, done] = False
+                estimate = strategy.in_windows(batch.take(todo), actions[part], problem.samples.slot is not None)
+            hole, point = np.divmod(points[todo], POINTS)
+            solution.tangential[part, hole, :, point] = estimate.tangential
+            solution.error_products[arcs[todo]] += estimate.error_products
+            solution.loaded[arcs[todo]] |= estimate.loaded
+            waiting[part, arcs[todo]] = False
 
     batches = list(_batches(problem, np.flatnonzero(chosen.any(axis=0)), _BATCH if spread is None else _BATCH // 4))
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
@@ -101,10 +103,6 @@ def _run(
             progress("Fitting edge stresses", done + 1, len(batches))
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _actions(thin: bool) -> tuple[Action, Action]:
-    return "membrane", "thin" if thin else "thick"
 
 
 def _batches(problem: Problem, arcs: np.ndarray, budget: int) -> Iterator[np.ndarray]:
@@ -132,19 +130,21 @@ def _scale(stress: np.ndarray) -> np.ndarray:
     return np.maximum(size, 1e-3 * size.max(axis=1, keepdims=True) + 1e-30)
 
 
-def _batch(
-    problem: Problem, arcs: np.ndarray, index: np.ndarray, real: np.ndarray, points: np.ndarray, stress: np.ndarray
-) -> Batch:
+def _parts(problem: Problem, arcs: np.ndarray, points: np.ndarray, spread: np.ndarray | None) -> tuple[Batch, Batch]:
+    """These arcs' membrane and bending stresses, each as a batch."""
     rim, samples, origin = problem.rim, problem.samples, problem.origin[arcs, None]
+    index, real = _padded(samples.arc, arcs)
     hole, layer = rim.holes.arcs.hole[arcs], problem.layer[index]
-    # The solver errs most in the cells on the edge.
+    stress = problem.stress[..., index].transpose(1, 3, 2, 4, 0).astype(float, order="C")
     nearest = layer < 1 if samples.slot is None else samples.rho[index] < 1 + 0.1 * rim.step[arcs, None]
-    return Batch(
+    membrane = Batch(
         rho=samples.rho[index],
         angle=samples.angle[index] - origin,
         layer=layer,
-        weight=(real & problem.known[index]) * np.where(nearest, K["first"], 1.0),
-        stress=stress,
+        weight=(real & problem.known[index]) * np.where(nearest, _EDGE_WEIGHT, 1.0),
+        stress=stress[0],
+        scale=_scale(stress),
+        spread=np.empty((len(arcs), 0, 4)) if spread is None else spread[index],
         edge_angle=problem.point_angle[points] - origin,
         span=rim.holes.arcs.span[arcs],
         step=rim.step[arcs],
@@ -152,3 +152,4 @@ def _batch(
         poisson=problem.poisson[arcs],
         slenderness=np.sqrt(10) * rim.holes.radius[hole] / rim.holes.thickness[hole],
     )
+    return membrane, replace(membrane, stress=stress[1])

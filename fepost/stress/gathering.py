@@ -1,0 +1,54 @@
+"""The load cases, read one at a time. Of each, only the samples near holes stay in memory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.model import ShellModel
+from fepost.progress import Progress
+from fepost.stress.nodal import NodalReading
+from fepost.stress.patches import Patches
+from fepost.stress.rim import Rim
+from fepost.stress.samples import Samples, sample
+
+_ACROSS = 0.15
+"""The stress along the normal, over that in the plane, past which the axes must be wrong. Bricks have a little."""
+
+
+@dataclass(frozen=True, eq=False)
+class Gathered:
+    samples: Samples
+    stress: np.ndarray
+    """(cases, membrane or bending, 3, samples), zero where not `known`."""
+    known: np.ndarray
+    """(samples,) whether every case has a number there."""
+    out_of_plane: np.ndarray
+    """(arcs,) whether the stresses act across the plate."""
+    plain: np.ndarray | None
+    """(membrane or bending, holes, cases, points): the nodal reading, if it was asked for."""
+
+
+def gather(model: ShellModel, rim: Rim, patches: Patches, nodal: NodalReading | None, progress: Progress) -> Gathered:
+    cases, plain = model.load_cases, []
+    for number, case in enumerate(cases):
+        progress("Reading load cases", number, len(cases))
+        field = case.load()
+        if number == 0:
+            location, samples = field.location, sample(model, rim, patches, field)
+            stress = np.empty((len(cases), 2, 3, len(samples.arc)), np.float32)
+            squares = np.zeros((2, len(samples.arc)))
+        elif field.location != location:
+            raise FepostError(
+                f"Load case {case.name!r} has stresses by {field.location}, but {cases[0].name!r} by {location}",
+                "Write all load cases at the same position",
+            )
+        with np.errstate(invalid="ignore", over="ignore"):
+            stress[number], across = samples.gather(model, field)
+            squares += across**2, 2 * np.einsum("pks,pks->s", stress[number], stress[number])
+            plain += [nodal.read(model, field)] if nodal else []
+        del field
+    known = np.isfinite(squares).all(axis=0)
+    stress[..., ~known] = 0
+    across, within = (np.bincount(samples.arc[known], row[known], len(rim.closed)) for row in squares)
+    return Gathered(samples, stress, known, across > _ACROSS**2 * within, np.stack(plain, axis=2) if plain else None)
