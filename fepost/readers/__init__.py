@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fepost.errors import FepostError
 from fepost.model import ShellModel
-from fepost.readers import abaqus, calculix, vtk
+from fepost.readers import abaqus, calculix, odb, vtk
 from fepost.readers.finishing import finish
 from fepost.readers.formats import Format, meshio_format, read_head, recognise
 from fepost.readers.problems import MissingError, Refuse, raise_it
@@ -49,7 +49,11 @@ def read_files(paths: Sequence[str | Path], settings: Settings, refuse: Refuse) 
     elif "calculix" in names:
         model = calculix.read(names["calculix"], settings, deck, refuse)
     else:
-        model = deck  # type: ignore[assignment]
+        if deck and names:
+            raise FepostError(
+                "An ODB holds its own mesh and sections", "Give it without the deck", path=names["odb"][0]
+            )
+        model = deck or odb.read(names["odb"], settings)
         if not model.load_cases:
             remedy = "Give the job's results too: a field report, .dat, .fil, .frd or the ODB"
             refuse(MissingError("Holds a mesh but no stresses", remedy, path=files[0]))
@@ -72,6 +76,8 @@ def _reader_of(path: Path) -> tuple[str, Format]:
     head = read_head(path)
     if kind := recognise(path, head):
         return "calculix" if kind is Format.FRD else "vtk", kind
+    if odb.recognise(path, head):
+        return "odb", Format.OTHER
     if abaqus.recognise(head):
         return "abaqus", Format.OTHER
     if meshio_format(path, head):

@@ -53,12 +53,14 @@ def match_deck(deck: ShellModel, result: ShellModel, path: Path, *, by_number: b
     cells = np.arange(len(theirs))
     gaps = np.array([np.abs(theirs[cells[:, None], turn] - ours[partner]).max(axis=(1, 2)) for turn in turns])
     fits = (gaps.min(axis=0) <= allowed) & (count[:, 0] == (deck.corners[partner] >= 0).sum(axis=1))
-    # A few strays are rigid or surface elements, which look like shells in a result.
-    covered = len(np.unique(partner[fits]))
-    if covered < len(ours) and not fits.all():
-        where = ", ".join(f"{x / deck.units.factor('length'):.6g}" for x in theirs[np.argmin(fits), 0])
+    strays = ~fits
+    for cells_left_out in result.unassessable.values():
+        strays[cells_left_out] = False
+    # Beside a deck that is covered in full, strays are rigid or surface elements, which look like shells in a result.
+    if strays.any() and len(np.unique(partner[fits])) < len(ours):
+        where = ", ".join(f"{x / deck.units.factor('length'):.6g}" for x in theirs[np.argmax(strays), 0])
         raise FepostError(
-            f"{np.count_nonzero(~fits)} of its {len(fits)} shell cells are not in {deck.files[0].name}, "
+            f"{np.count_nonzero(strays)} of its {len(fits)} shell cells are not in {deck.files[0].name}, "
             f"the first at ({where})",
             "Give the deck of the job that made this result, or the result alone",
             path=path,

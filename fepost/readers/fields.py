@@ -4,7 +4,7 @@ import numpy as np
 
 from fepost.model import ShellModel, StressField
 
-SAMPLE_SIZE = 5000
+SAMPLE_SIZE = 2000
 _MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 
 

@@ -85,7 +85,7 @@ def doubt(scale: Scale, units: Units, *, typed_thickness: bool, unit_loads: bool
     for found, absurd, what in findings:
         if found:
             cause = f"In {units.name}, {what} is {'absurd' if absurd else 'unusual'} for steel"
-            return Doubt(cause, _remedy(scale, units, typed_thickness), absurd)
+            return Doubt(cause, _remedy(scale, units, typed_thickness, absurd), absurd)
     return None
 
 
@@ -93,21 +93,21 @@ def _outside(value: float, bounds: tuple[float, float]) -> bool:
     return value < bounds[0] or value > bounds[1]
 
 
-def _remedy(scale: Scale, units: Units, typed_thickness: bool) -> str:
+def _remedy(scale: Scale, units: Units, typed_thickness: bool, absurd: bool) -> str:
     fitting, usual = [], []
     for other in SYSTEMS:
         length = other.factor("length") / units.factor("length")
         stress = other.factor("stress") / units.factor("stress")
         thickness = np.nan if typed_thickness else scale.thickness * length
-        if other == units or _outside(thickness, THICKNESS) or _outside(scale.extent * length, EXTENT):
+        if other == units or _outside(thickness, _USUAL_THICKNESS) or _outside(scale.extent * length, EXTENT):
             continue
         if not (scale.bulk * stress > HIGHEST_STRESS or scale.peak * stress < LOWEST_PEAK):
             fitting.append(other.name)
-            if not (_outside(thickness, _USUAL_THICKNESS) or _outside(scale.peak * stress, USUAL_PEAK)):
+            if not _outside(scale.peak * stress, USUAL_PEAK):
                 usual.append(other.name)
     if typed_thickness and _outside(scale.thickness, _USUAL_THICKNESS):
         return "Check --thickness and --units; a value may carry its own unit, as in 12mm"
-    if likely := usual or fitting:
+    if likely := usual or (fitting if absurd else []):
         return f"The numbers would suit {' or '.join(likely)}: if so, give --units {likely[0]}"
     known = ", ".join(other.name for other in SYSTEMS)
     return f"Check the loads, and that lengths and stresses are in one of {known}"

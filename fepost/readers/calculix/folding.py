@@ -12,6 +12,7 @@ import numpy as np
 from fepost.errors import FepostError
 from fepost.model import ShellModel, Theory
 from fepost.readers.calculix.frd import Frd
+from fepost.readers.formats import damaged
 from fepost.readers.vtk.cells import uncollapse
 from fepost.units import Units
 
@@ -23,8 +24,8 @@ _FACES = {
     26: ([0, 1, 2, 6, 7, 8], [3, 4, 5, 9, 10, 11]),
 }
 _SLOTS = {3: [0, 1, 2], 4: [0, 1, 2, 3], 6: [0, 1, 2, 4, 5, 6], 8: [0, 1, 2, 3, 4, 5, 6, 7]}
-_ROUNDING = 1e-5
-"""The file holds six digits."""
+_DIGITS = 6
+_FAR_AWAY = "Warning: this far from the origin, a .frd's six digits blur the mesh. Give the deck too."
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +54,14 @@ def fold(frd: Frd, units: Units) -> Folded:
     rows[used] = index
 
     below, above = (frd.grid.points[face] * units.factor("length") for face in (bottom, top))
-    rounding = _ROUNDING * np.maximum(np.abs(below), np.abs(above)).max(axis=1)
+    largest = np.maximum(np.abs(frd.grid.points[bottom]), np.abs(frd.grid.points[top])).max(axis=1)
+    rounding = 10 ** (np.floor(np.log10(np.maximum(largest, 1e-30))) + 1 - _DIGITS) * units.factor("length")
     starts = ~_same_node(frd.node_ids[bottom], below, above, rounding)
     nodes = np.where(used, np.cumsum(starts)[rows] - 1, -1).astype(np.int32)
     keep = uncollapse(nodes, rows)
     cells, nodes, rows = cells[keep], nodes[keep], rows[keep]
+    if not len(cells):
+        raise damaged(frd.path, "none of its shell elements has an area")
 
     corners = rows[:, :4]
     thickness = np.mean(np.linalg.norm(above - below, axis=1)[corners], axis=1, where=corners >= 0)
@@ -73,6 +77,7 @@ def fold(frd: Frd, units: Units) -> Folded:
         unassessable={"its section is layered": np.flatnonzero(layered)} if layered.any() else {},
         set_aside={"solid": others} if others else {},
         units=units,
+        notes=(_FAR_AWAY,) * bool(np.any(rounding[rows[:, 0]] > 0.02 * thickness)),
     )
     return Folded(model, rows, top, bottom)
 

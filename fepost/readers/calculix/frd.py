@@ -80,7 +80,8 @@ def open_frd(path: Path) -> Frd:
         if native.diagnostics:
             raise damaged(path, f"the element on line {native.diagnostics[0].line} cannot be read")
         declared = [int(count) for count in re.findall(rb"(?m)^    [23]C +(\d{1,12})", mesh)[:2]]
-        if declared != [native.n_points, native.n_cells] or not native.n_cells:
+        # A composite shell is counted once, but written once for each layer.
+        if len(declared) < 2 or native.n_points != declared[0] or native.n_cells < max(declared[1], 1):
             raise damaged(path, "it does not hold the nodes and elements that it declares")
         cells = [np.array(part) for part in (native.cell_types, native.cell_offsets, native.cell_connectivity)]
         grid = checked_grid(path, np.array(native.points), cells, {})

@@ -1,6 +1,7 @@
 """Results that bring their own mesh and named arrays: the VTK formats, and those that meshio reads."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 
 from fepost.errors import FepostError
 from fepost.model import LoadCase, ShellModel, StressField, Theory
-from fepost.readers.cases import Latest, case_name, file_names
+from fepost.readers.cases import Latest, case_name, file_names, listing
 from fepost.readers.formats import Format
 from fepost.readers.problems import Refuse
 from fepost.readers.vtk import naming, odb2vtk
@@ -21,6 +22,8 @@ from fepost.readers.vtk.recipes import Recipe, find_recipes
 from fepost.readers.vtk.stresses import Reading, Source, read_stresses
 from fepost.settings import Settings
 
+_CASES_SEARCHED_FOR_CRACKS = 4
+
 
 @dataclass(frozen=True, eq=False)
 class _State:
@@ -30,56 +33,73 @@ class _State:
     path: Path
     frame: Frame
 
-    def stresses(self, grid: Grid, recipe: Recipe, settings: Settings, layout: Layout) -> Reading:
-        is_xdmf = self.frame.parts[0].kind is Format.XDMF
-        return read_stresses(Source(grid, recipe, layout, self.path, is_xdmf), settings)
+
+@dataclass(frozen=True, eq=False)
+class _Case:
+    state: _State
+    recipe: Recipe
+    settings: Settings
+
+    def read(self, grid: Grid, layout: Layout) -> Reading:
+        is_xdmf = self.state.frame.parts[0].kind is Format.XDMF
+        return read_stresses(Source(grid, self.recipe, layout, self.state.path, is_xdmf), self.settings)
+
+    def load(self, mesh: Grid, first: _State, layout: Layout) -> StressField:
+        """From the file, which must have the `mesh` of the `first` state."""
+        wanted = _needed([self.recipe]) | set(mesh.values)
+        grid = self.state.frame.open().read(wanted.__contains__)
+        _check_same_mesh(mesh, grid, first, self.state)
+        return self.read(grid, layout)[0]
 
 
 def read(
     files: Sequence[tuple[Path, Format]], settings: Settings, deck: ShellModel | None, refuse: Refuse
 ) -> ShellModel:
     """The model in these files, on the deck's mesh if there is one. Only its first load case is read yet."""
-    states, used = _states(files)
-    first = states[0]
+    (first, *others), used = _states(files)
     dataset = first.frame.open()
     if deck is None:
         plane_stress = odb2vtk.is_plane_stress(dataset.arrays)
     else:
         plane_stress = deck.theory is not None and bool(np.all(deck.theory == Theory.PLANE_STRESS))
     recipes = _recipes(first, dataset, settings, plane_stress, refuse)
-    wanted, mesh_array = _needed(recipes[:1]), describes_mesh(settings)
-    grid = dataset.read(lambda a: a in wanted or mesh_array(a) or naming.is_displacement(a))
+    notes = _unused_note(dataset, recipes)
+    wanted, is_of_mesh = _needed(recipes[:1]), describes_mesh(settings)
+    grid = dataset.read(lambda array: array in wanted or is_of_mesh(array))
     del dataset
+    mesh, cases = grid.only(naming.is_thickness), [_Case(first, recipe, settings) for recipe in recipes]
+    for state in others if cases else ():
+        cases += [
+            _Case(state, r, settings) for r in _recipes(state, state.frame.open(), settings, plane_stress, refuse)
+        ]
 
-    stresses = partial(first.stresses, grid, recipes[0], settings) if recipes else None
-    layout, reading = assemble(grid, stresses, deck, settings, first.path, refuse)
-    plan = [(first, recipe) for recipe in recipes] if reading else []
-    for state in states[1:] if reading else ():
-        plan += [(state, recipe) for recipe in _recipes(state, state.frame.open(), settings, plane_stress, refuse)]
+    def evidence(layout: Layout) -> Iterator[StressField]:
+        for case in cases[:_CASES_SEARCHED_FOR_CRACKS]:
+            with suppress(FepostError):  # It comes up again when the case is used.
+                yield case.read(grid, layout)[0] if case is cases[0] else case.load(mesh, first, layout)
 
-    latest = Latest()
-    if reading:
-        latest.get(0, lambda: reading[0])
-    mesh = grid.only(naming.is_thickness)
-
-    def load(state: _State, recipe: Recipe) -> StressField:
-        wanted = _needed([recipe])
-        grid = state.frame.open().read(lambda array: array in wanted or array in mesh.values)
-        _check_same_mesh(mesh, grid, first, state)
-        return state.stresses(grid, recipe, settings, layout)[0]
-
-    cases = [
-        LoadCase(
-            recipe.case if len(states) == 1 and len(plan) > 1 else case_name(state.name, recipe.case),
-            partial(latest.get, k, partial(load, state, recipe)),
-        )
-        for k, (state, recipe) in enumerate(plan)
-    ]
-    model = layout.model
+    layout = assemble(grid, evidence, deck, settings, first.path)
+    latest, model = Latest(), layout.model
+    if cases:
+        try:
+            field, assumed = cases[0].read(grid, layout)
+            latest.get(cases[0], lambda: field)
+            notes = assumed + notes
+        except FepostError as problem:
+            refuse(problem)
+            cases = []
     if plane_stress and deck is None:
         model = replace(model, theory=np.full(len(model.corners), Theory.PLANE_STRESS, np.int8))
-    notes = (*model.notes, *(reading[1] if reading else ()))
-    return replace(model, load_cases=tuple(cases), files=tuple(dict.fromkeys([*model.files, *used])), notes=notes)
+    load_cases = tuple(
+        LoadCase(
+            case_name(case.state.name if others or len(cases) == 1 else "", case.recipe.case),
+            partial(latest.get, case, partial(case.load, mesh, first, layout)),
+        )
+        for case in cases
+    )
+    return replace(
+        model, load_cases=load_cases, files=tuple(dict.fromkeys([*model.files, *used])), notes=(*model.notes, *notes)
+    )
 
 
 def _states(files: Sequence[tuple[Path, Format]]) -> tuple[list[_State], list[Path]]:
@@ -101,6 +121,13 @@ def _recipes(state: _State, dataset: Dataset, settings: Settings, plane_stress: 
     except FepostError as problem:
         refuse(problem)
         return []
+
+
+def _unused_note(dataset: Dataset, recipes: Sequence[Recipe]) -> list[str]:
+    """So that a load case whose name was not understood does not vanish unseen."""
+    used = {array for recipe in recipes for array in recipe.arrays}
+    unused = [f"{a.name!r} (on {a.location}s)" for a in dataset.arrays if a.width in (6, 9) and a not in used]
+    return [f"These tensors were not used: {listing(unused)}."] * bool(unused and recipes)
 
 
 def _needed(recipes: Sequence[Recipe]) -> set[Array]:

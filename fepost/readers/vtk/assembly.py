@@ -1,55 +1,44 @@
 """Make the model's mesh from the first grid: joined where it must be, with its cracks open, or taken from a deck."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from fepost.errors import FepostError
-from fepost.model import ShellModel
+from fepost.model import ShellModel, StressField
 from fepost.readers.deck_match import match_deck
 from fepost.readers.fields import cell_nodes
-from fepost.readers.problems import Refuse
 from fepost.readers.vtk.cells import Shells, shell_cells
 from fepost.readers.vtk.cracks import find_cracks
 from fepost.readers.vtk.grid import Grid
 from fepost.readers.vtk.joining import Seams, find_seams
 from fepost.readers.vtk.layout import Layout, make_layout
-from fepost.readers.vtk.stresses import Reading
 from fepost.settings import Settings
 
 
 def assemble(
     grid: Grid,
-    stresses: Callable[[Layout], Reading] | None,
+    evidence: Callable[[Layout], Iterable[StressField]],
     deck: ShellModel | None,
     settings: Settings,
     path: Path,
-    refuse: Refuse,
-) -> tuple[Layout, Reading | None]:
-    """The layout, and on it the first load case, which `stresses` reads."""
+) -> Layout:
+    """`evidence` gives some load cases on a layout. It is asked only where joining may have closed a crack."""
     shells = shell_cells(grid, path)
     seams = find_seams(grid, shells.nodes)
     layout = make_layout(grid, shells, seams, None, settings, path)
     if deck is not None:
-        layout = _on_deck(layout, deck, path)
-    try:
-        reading = stresses(layout) if stresses else None
-    except FepostError as problem:
-        refuse(problem)
-        reading = None
-    if deck is not None or seams is None or not len(seams.cells):
-        return layout, reading
-
+        return _on_deck(layout, deck, path)
+    if seams is None or not len(seams.cells):
+        return layout
     reopened = np.zeros(len(seams.cells), bool)
-    if stresses and reading and not seams.witness:
-        reopened = _seams_between(find_cracks(layout.model, reading[0]), layout, shells, seams)
-        if reopened.any():
-            layout = make_layout(grid, shells, seams, reopened, settings, path)
-            reading = stresses(layout)
+    if not seams.witness:
+        reopened = _seams_between(find_cracks(layout.model, evidence(layout)), layout, shells, seams)
+    if reopened.any():
+        layout = make_layout(grid, shells, seams, reopened, settings, path)
     notes = _joining_notes(grid, seams, reopened, settings)
-    return replace(layout, model=replace(layout.model, notes=(*layout.model.notes, *notes))), reading
+    return replace(layout, model=replace(layout.model, notes=(*layout.model.notes, *notes)))
 
 
 def _on_deck(layout: Layout, deck: ShellModel, path: Path) -> Layout:

@@ -48,8 +48,7 @@ def shell_cells(grid: Grid, path: Path) -> Shells:
     for kind, size in present:
         slots = _SLOTS.get((kind, size))
         if uniform and slots:
-            for column, slot in enumerate(slots):
-                nodes[:, slot] = grid.connectivity[column::size]
+            nodes[:, slots] = grid.connectivity.reshape(count, size)[:, : len(slots)]
             return Shells(np.arange(count), nodes, attached[0], set_aside)
         if kind < 0:
             continue
@@ -96,12 +95,16 @@ def uncollapse(nodes: np.ndarray, *twins: np.ndarray) -> np.ndarray:
     return sound
 
 
-def duplicates(corners: np.ndarray, point_count: int) -> tuple[np.ndarray, np.ndarray]:
+def duplicates(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The cells that have the corners of an earlier cell, and that cell."""
-    marks = np.random.default_rng(0).integers(2**61, size=point_count + 1)
-    keys = marks[corners[:, 0]] + marks[corners[:, 1]] + marks[corners[:, 2]] + marks[corners[:, 3]]
-    if np.diff(np.sort(keys)).all():
-        return np.empty(0, np.intp), np.empty(0, np.intp)
-    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    later = np.flatnonzero(first[group] != np.arange(len(keys)))
-    return later, first[group[later]]
+    # A cheap hash, which ignores the corners' order, leaves few cells to compare in full.
+    keys = np.zeros(len(corners), np.uint64)
+    for column in corners.T:
+        mixed = column.astype(np.uint32) * np.uint32(0x9E3779B1)
+        keys += np.square(mixed ^ (mixed >> 15), dtype=np.uint64)
+    ordered = np.sort(keys)
+    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
+    suspects = np.flatnonzero(np.isin(keys, repeated))
+    _, first, group = np.unique(np.sort(corners[suspects], axis=1), axis=0, return_index=True, return_inverse=True)
+    original = suspects[first[group.ravel()]]
+    return suspects[original != suspects], original[original != suspects]

@@ -1,8 +1,12 @@
 """Find a crack that joining has closed, from the stresses.
 
-Nothing in the geometry tells a crack from any other line of the mesh. But a crack leaves a hole on the side away
-from the hole's peak stress, runs to another free edge, and carries no load across itself anywhere on the way.
+Nothing in the geometry tells a crack from any other line of the mesh. But a crack runs from a hole to a free edge and
+carries no load across itself on the way. So does a line along a uniaxial stress, so one more sign is needed: the
+hole's peak stress lies on the side away from the line, or the stress along the line jumps from one side to the other.
 """
+
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,67 +15,108 @@ from fepost.readers.vtk.evidence import rim_sides, side_stress
 from fepost.readers.vtk.joining import components
 from fepost.topology import FREE, side_ends
 
-_UNLOADED = 0.1
-"""Stress across a side, over the peak on the hole's edge, below which the side may be a crack's face."""
-_MEAN_UNLOADED = 0.05
+# Stresses as shares of the peak on the hole's edge.
+_MOST_LOAD = 0.1
+_MOST_MEAN_LOAD = 0.05
+_LEAST_MEAN_JUMP = 0.1
+_AWAY = np.cos(np.radians(115))
 _STRAIGHT = np.cos(np.radians(25))
-_AWAY = -0.4
-"""The cosine of the angle from the crack to the peak must be below this."""
 _MOST_STEPS = 2000
+_MOST_SIDES_AT_A_NODE = 12
 
 
-def find_cracks(model: ShellModel, field: StressField) -> np.ndarray:
-    """(sides, 2): the cells that face each other across what must be a crack."""
-    rim_cell, rim_side = rim_sides(model)
-    if not len(rim_cell):
-        return np.empty((0, 2), np.intp)
-    ends = side_ends(model.corners)
-    rim = np.column_stack([model.corners[rim_cell, rim_side], ends[rim_cell, rim_side]])
-    hole = components(len(model.points), rim[:, 0], rim[:, 1])
-    stress = side_stress(model, field, rim_cell, rim_side)
-    worst = np.zeros(len(model.points), np.intp)
-    rising = np.argsort(np.nan_to_num(stress.along))
-    worst[hole[rim[rising, 0]]] = rising
+@dataclass(frozen=True, eq=False)
+class _Links:
+    """Every side between two cells, once from each end, sorted by the node that it leaves."""
 
-    # Every inner side, once from each end, sorted by the node that it leaves.
-    cell, side = np.nonzero(model.neighbours > np.arange(len(ends))[:, None])
-    start = np.concatenate([model.corners[cell, side], ends[cell, side]])
-    order = np.argsort(start)
-    end = np.concatenate([ends[cell, side], model.corners[cell, side]])[order]
-    start, cell, side = start[order], np.tile(cell, 2)[order], np.tile(side, 2)[order]
-    is_free = np.zeros(len(model.points), bool)
-    is_free[model.corners[model.neighbours == FREE]] = is_free[ends[model.neighbours == FREE]] = True
+    model: ShellModel
+    start: np.ndarray
+    end: np.ndarray
+    cell: np.ndarray
+    side: np.ndarray
 
-    def direction(links: np.ndarray) -> np.ndarray:
-        vector = model.points[end[links]] - model.points[start[links]]
+    @classmethod
+    def of(cls, model: ShellModel) -> "_Links":
+        cell, side = np.nonzero(model.neighbours > np.arange(len(model.corners))[:, None])
+        nodes = model.corners[cell, side], side_ends(model.corners)[cell, side]
+        start, end = np.concatenate(nodes), np.concatenate(nodes[::-1])
+        order = np.argsort(start)
+        return cls(model, start[order], end[order], np.tile(cell, 2)[order], np.tile(side, 2)[order])
+
+    def direction(self, links: np.ndarray) -> np.ndarray:
+        vector = self.model.points[self.end[links]] - self.model.points[self.start[links]]
         return vector / np.maximum(np.linalg.norm(vector, axis=-1, keepdims=True), 1e-300)
 
-    def load(links: np.ndarray) -> np.ndarray:
-        here, there = cell[links], model.neighbours[cell[links], side[links]]
-        back = np.argmax(model.neighbours[there] == here[:, None], axis=1)
-        return np.maximum(
-            side_stress(model, field, here, side[links]).across, side_stress(model, field, there, back).across
-        )
+    def cells(self, links: np.ndarray) -> np.ndarray:
+        return np.column_stack([self.cell[links], self.model.neighbours[self.cell[links], self.side[links]]])
 
-    links = np.flatnonzero(np.isin(start, rim))
-    peak = worst[hole[start[links]]]
-    away = (np.sum(direction(links) * stress.inward[peak], axis=1) < _AWAY) & (stress.along[peak] > 0)
-    links, level = links[away], stress.along[peak[away]]
-    walkers, total = np.arange(len(links)), np.zeros(len(links))
-    is_crack, trail = np.zeros(len(links), bool), [(walkers[:0], links[:0])]
+    def load_and_jump(self, links: np.ndarray, field: StressField) -> np.ndarray:
+        """(links, 2): the stress across each, and the step in the stress along it."""
+        here, there = self.cells(links).T
+        back = np.argmax(self.model.neighbours[there] == here[:, None], axis=1)
+        a, b = side_stress(self.model, field, here, self.side[links]), side_stress(self.model, field, there, back)
+        return np.column_stack([np.maximum(a.across, b.across), np.abs(a.along - b.along)])
+
+    def onward(self, links: np.ndarray) -> np.ndarray:
+        """The link that carries each one straight on, or -1."""
+        first = np.searchsorted(self.start, self.end[links])
+        choices = np.minimum(first[:, None] + np.arange(_MOST_SIDES_AT_A_NODE), len(self.start) - 1)
+        cosine = np.einsum("wki,wi->wk", self.direction(choices), self.direction(links))
+        cosine[self.start[choices] != self.end[links, None]] = 0
+        return np.where(cosine.max(axis=1) > _STRAIGHT, choices[np.arange(len(links)), cosine.argmax(axis=1)], -1)
+
+
+def find_cracks(model: ShellModel, fields: Iterable[StressField]) -> np.ndarray:
+    """(sides, 2): the cells that face each other across what one of the fields shows to be a crack."""
+    rim_cell, rim_side = rim_sides(model)
+    rim = np.column_stack([model.corners[rim_cell, rim_side], side_ends(model.corners)[rim_cell, rim_side]])
+    hole = components(len(model.points), rim[:, 0], rim[:, 1])
+    mesh = _Links.of(model)
+    leaving = np.flatnonzero(np.isin(mesh.start, rim))
+    candidates = []
+    for field in fields:
+        on_rim = side_stress(model, field, rim_cell, rim_side)
+        worst, rising = np.zeros(len(model.points), np.intp), np.argsort(np.nan_to_num(on_rim.along))
+        worst[hole[rim[rising, 0]]] = rising
+        first = leaving[on_rim.along[worst[hole[mesh.start[leaving]]]] > 0]
+        origin = hole[mesh.start[first]]
+        means, arrival, trail = _follow(mesh, field, first, on_rim.along[worst[origin]])
+        away = np.sum(mesh.direction(first) * on_rim.inward[worst[origin]], axis=1) < _AWAY
+        likely = np.flatnonzero((means[:, 0] < _MOST_MEAN_LOAD) & (away | (means[:, 1] > _LEAST_MEAN_JUMP)))
+        trail = trail[np.isin(trail[:, 0], likely)]
+        candidates += [(means[k, 0], origin[k], hole[arrival[k]], trail[trail[:, 0] == k, 1]) for k in likely]
+
+    # A crack shields the lines beside it too, so a hole gets only its least loaded line.
+    links, cracked = [np.empty(0, np.intp)], set[int]()
+    for _, start, end, way in sorted(candidates, key=lambda candidate: candidate[0]):
+        if start not in cracked:
+            links.append(way)
+            cracked.update((start, end))
+    return mesh.cells(np.concatenate(links))
+
+
+def _follow(
+    mesh: _Links, field: StressField, links: np.ndarray, peak: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Follow lines from `links` while they are unloaded.
+
+    Returns each line's mean load and jump over `peak` (NaN unless it reaches a free edge), the node where it does,
+    and rows of (line, link) for the way.
+    """
+    model = mesh.model
+    is_free, free = np.zeros(len(model.points), bool), model.neighbours == FREE
+    is_free[model.corners[free]] = is_free[side_ends(model.corners)[free]] = True
+    lines, trail = np.arange(len(links)), [np.empty((0, 2), np.intp)]
+    sums, means, arrival = np.zeros((len(links), 2)), np.full((len(links), 2), np.nan), np.zeros(len(links), np.intp)
     for step in range(1, _MOST_STEPS):
         if not len(links):
             break
-        share = load(links) / level[walkers]
-        total[walkers] += share
-        walkers, links = walkers[share < _UNLOADED], links[share < _UNLOADED]
-        trail.append((walkers, links))
-        arrived = is_free[end[links]]
-        is_crack[walkers[arrived]] = total[walkers[arrived]] < _MEAN_UNLOADED * step
-        walkers, links = walkers[~arrived], links[~arrived]
-        onward = np.minimum(np.searchsorted(start, end[links])[:, None] + np.arange(12), len(start) - 1)
-        cosine = np.einsum("wki,wi->wk", direction(onward), direction(links)) * (start[onward] == end[links, None])
-        going = cosine.max(axis=1) > _STRAIGHT
-        walkers, links = walkers[going], onward[np.arange(len(links)), cosine.argmax(axis=1)][going]
-    found = np.concatenate([links[is_crack[walkers]] for walkers, links in trail])
-    return np.unique(np.column_stack([cell[found], model.neighbours[cell[found], side[found]]]), axis=0)
+        shares = mesh.load_and_jump(links, field) / peak[lines, None]
+        sums[lines] += shares
+        lines, links = lines[shares[:, 0] < _MOST_LOAD], links[shares[:, 0] < _MOST_LOAD]
+        trail.append(np.column_stack([lines, links]))
+        done = is_free[mesh.end[links]]
+        means[lines[done]], arrival[lines[done]] = sums[lines[done]] / step, mesh.end[links[done]]
+        lines, links = lines[~done], mesh.onward(links[~done])
+        lines, links = lines[links >= 0], links[links >= 0]
+    return means, arrival, np.concatenate(trail)

@@ -1,14 +1,15 @@
-"""What mechanics says of a shell's stresses: none acts across its surface, and none across a hole's edge.
+"""What mechanics says of a shell's stresses: none acts across its surface or a hole's edge, and they are in balance.
 
-A file seldom says which axes or which order its components have. These two facts test a reading of them.
+A file seldom says which axes or which order its components have. These facts test a reading of them.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fepost.model import ShellModel, StressField
-from fepost.readers.fields import at_corners, matrices
+from fepost.readers.fields import at_corners, matrices, sample
 from fepost.topology import FREE, side_ends
 
 
@@ -29,7 +30,9 @@ def off_surface(stress: np.ndarray, normals: np.ndarray) -> np.ndarray:
     `stress` is from `at_corners`. The best of the corners and their mean counts, since an average
     taken at a fold, or on a curved shell, is not in any one cell's plane.
     """
-    tensors = matrices(np.concatenate([stress, stress.mean(axis=2, keepdims=True)], axis=2))
+    if stress.shape[2] > 1:
+        stress = np.concatenate([stress, stress.mean(axis=2, keepdims=True)], axis=2)
+    tensors = matrices(stress)
     size = np.sqrt(np.einsum("fckij,fckij->ck", tensors, tensors))
     traction = np.einsum("fckij,cj->fcki", tensors, normals)
     share = np.sqrt(np.einsum("fcki,fcki->ck", traction, traction)) / np.maximum(size, 1e-300)
@@ -44,10 +47,7 @@ def rim_sides(model: ShellModel) -> tuple[np.ndarray, np.ndarray]:
     on_edge = np.zeros(len(model.points) + 1, bool)
     on_edge[start] = on_edge[end] = True
     corners = model.corners[on_edge[model.corners].any(axis=1)]
-    ahead = side_ends(corners)
-    behind = np.roll(corners, 1, axis=1)
-    behind[:, 0] = np.where(behind[:, 0] < 0, corners[:, 2], behind[:, 0])
-    u, v = (model.points[other] - model.points[corners] for other in (ahead, behind))
+    u, v = (model.points[other] - model.points[corners] for other in (side_ends(corners), _previous(corners)))
     angle = np.arctan2(np.linalg.norm(np.cross(u, v), axis=2), np.sum(u * v, axis=2))
     filled = np.degrees(np.bincount(corners[corners >= 0], angle[corners >= 0], len(model.points)))
     concave = (filled > 180.5) & (filled < 250)
@@ -70,8 +70,42 @@ def side_stress(model: ShellModel, field: StressField, cells: np.ndarray, sides:
     return SideStress(np.hypot(np.abs(normal).max(axis=0), shear.mean(axis=0)), np.abs(along).max(axis=0), inward)
 
 
-def edge_load(model: ShellModel, field: StressField) -> float:
-    """The share of the stress beside holes that acts across their edges; NaN if there is none."""
-    stress = side_stress(model, field, *rim_sides(model))
+def sounder(model: ShellModel, first: StressField, second: StressField) -> StressField | None:
+    """Which of two readings of one result fits the mechanics round the holes clearly better, if either does."""
+    cells, sides = rim_sides(model)
+    for misfit, ratio in ((partial(_imbalance, rim=cells), 0.5), (partial(_edge_load, rim=(cells, sides)), 0.7)):
+        a, b = misfit(model, first), misfit(model, second)
+        if min(a, b) < ratio * max(a, b):
+            return first if a < b else second
+    return None
+
+
+def _edge_load(model: ShellModel, field: StressField, rim: tuple[np.ndarray, np.ndarray]) -> float:
+    """The share of the stress beside holes that acts across their edges."""
+    stress = side_stress(model, field, *rim)
     across, along = np.nansum(stress.across**2), np.nansum(stress.along**2)
-    return float(np.sqrt(across / (across + along))) if across + along > 0 else np.nan
+    return float(np.sqrt(across / (across + along))) if across + along > 0 else 0.0
+
+
+def _imbalance(model: ShellModel, field: StressField, rim: np.ndarray) -> float:
+    """The membrane force that is left over at the nodes one cell in from the holes; zero under bending alone."""
+    inner = np.zeros(len(model.points) + 1, bool)
+    inner[model.corners[rim[sample(len(rim))]]] = True
+    free = model.neighbours == FREE
+    inner[model.corners[free]] = inner[side_ends(model.corners)[free]] = inner[-1] = False
+    cells = np.flatnonzero(inner[model.corners].any(axis=1))
+    faces = np.nan_to_num(at_corners(model, field, cells)).mean(axis=2)
+    if np.abs(faces.mean(axis=0)).sum() <= 0.05 * np.abs(faces[0]).sum():
+        return 0.0
+    corners = model.corners[cells]
+    chord = model.points[side_ends(corners)] - model.points[_previous(corners)]
+    force = np.einsum("cij,ckj->cki", matrices(faces.mean(axis=0)), np.cross(model.normals(cells)[:, None], chord))
+    total = np.zeros((len(inner), 3))
+    np.add.at(total, corners, force)
+    return float(np.linalg.norm(total[inner], axis=1).sum())
+
+
+def _previous(corners: np.ndarray) -> np.ndarray:
+    behind = np.roll(corners, 1, axis=1)
+    behind[:, 0] = np.where(behind[:, 0] < 0, corners[:, 2], behind[:, 0])
+    return behind

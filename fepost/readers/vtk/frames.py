@@ -77,7 +77,7 @@ def _frames(path: Path, kind: Format, files: list[Path], depth: int) -> list[Fra
 
 def _collection(path: Path, files: list[Path], depth: int) -> list[Frame]:
     by_time: dict[float, list[Part]] = {}
-    for element, block in _entries(_parse(path), "", path, depth):
+    for element, block in _entries(_parse(path), "", path, 0):
         source = _listed(path, element.get("file") or element.get("Source") or "")
         if (kind := recognise(source, read_head(source))) in (None, Format.FRD):
             raise FepostError(f"Lists {source}, which is no VTK file", "Export the collection again", path=path)

@@ -56,14 +56,16 @@ def find_seams(grid: Grid, nodes: np.ndarray) -> Seams | None:
     first, second = _pairs(place)
 
     inside = piece[cell[first]] == piece[cell[second]]
-    cracked = place[first[inside & (sides[first, :2] != sides[second, :2]).any(axis=1)]]
-    across = ~inside & ~np.isin(place[first], cracked)
+    apart = (sides[first, :2] != sides[second, :2]).any(axis=1)
+    across = apart & ~np.isin(place[first], place[first[inside & apart]])
     first, second = first[across], second[across]
     witness, agree = _testimony(grid, sides[first, :2], sides[second, :2])
     pairs = np.column_stack([first, second])[agree]
 
     # The two ends of a collapsed side are one point too.
     empty = np.flatnonzero(unshared & (site[sides[:, 0]] == site[sides[:, 1]]))
+    if len(grid.piece_starts) < 2 and not len(pairs) + len(empty):
+        return None
     points = np.concatenate([sides[pairs], np.stack([sides[empty], sides[empty][:, [1, 0, 2]]], axis=1)])
     return Seams(cell[np.concatenate([pairs, np.column_stack([empty, empty])])], points, site, unshared, witness)
 

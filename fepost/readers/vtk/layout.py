@@ -37,7 +37,7 @@ class Layout:
 
 def describes_mesh(settings: Settings) -> Wanted:
     """Picks the arrays that `make_layout` and the joining of pieces use."""
-    tests = (naming.is_thickness, naming.is_node_number, naming.is_element_number)
+    tests = (naming.is_thickness, naming.is_node_number, naming.is_element_number, naming.is_displacement)
     return lambda array: (
         array in (GHOSTS, THEORY, POISSON, ATTACHED)
         or array.name == settings.thickness_array
@@ -65,7 +65,7 @@ def make_layout(
 
     keep = uncollapse(nodes, source) if seams else uncollapse(nodes)
     notes = [f"Cells without area were left out: {np.count_nonzero(~keep)}."] * (not keep.all())
-    later, earlier = duplicates(nodes[:, :4], len(points))
+    later, earlier = duplicates(nodes[:, :4])
     notes += [f"Cells that repeat another cell were left out: {len(later)}."] * bool(len(later))
     stacked = cells[earlier[_differ(grid, cells, source, later, earlier)]]
     keep[later] = False

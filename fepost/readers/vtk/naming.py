@@ -15,7 +15,7 @@ _BOTTOM = ("bottom", "bot", "lower", "sneg")
 _MIDDLE = ("mid", "middle", "membrane", "midplane", "midsurface")
 _FILLERS = ("section", "sectional", "shell", "face", "surface", "surf", "plane", "fibre", "fiber", "tensor")
 _RESULTANTS = ("section", "sectional", "shell", "membrane", "bending", "normal")
-_DERIVED = ("principal", "mises", "vonmises", "tresca", "strain", "error", "deviatoric", "direction", "invariants")
+_DERIVED = ("principal", "mises", "vonmises", "tresca", "strain", "error", "deviatoric", "invariants")
 _NOT_IN_PLANE = ("shear", "transverse", "reaction", "applied", "external", "contact")
 # A name that differs from another by only these is another version of one state, not a second state.
 _VERSIONS = re.compile(
@@ -119,8 +119,11 @@ def _find(words: list[Word], vocabulary: tuple[str, ...]) -> list[Word]:
 
 def _role(words: list[Word], array: Array) -> tuple[str, list[Word]]:
     """The role, and the words that say so, the quantity first."""
-    if face := _find(words, _TOP + _BOTTOM):
-        return "top" if face[0][0] in _TOP else "bottom", _find(words, _STRESS) + face
+    if faces := [word for word in words if word[0] in _TOP + _BOTTOM]:
+        quantity = _find(words, _STRESS)
+        # The word nearest the quantity, as in "top_chord_stress_bottom".
+        face = min(reversed(faces), key=lambda word: abs(words.index(word) - words.index((quantity or faces)[0])))
+        return "top" if face[0] in _TOP else "bottom", [*quantity, face]
     if not (quantity := _find(words, _STRESS + _FORCE + _MOMENT)):
         return "", []
     if quantity[0][0] in _STRESS:
@@ -128,7 +131,7 @@ def _role(words: list[Word], array: Array) -> tuple[str, list[Word]]:
         return "bending" if level and level[0][0] == "bending" else "middle", quantity + level
     kind = _find(words, _RESULTANTS)
     # A bare "force" of three components is a load on a node.
-    if _find(words, _NOT_IN_PLANE) or (len(quantity[0][0]) > 2 and array.width == 3 and not kind):
+    if len(quantity[0][0]) > 2 and not kind and (array.width == 3 or _find(words, _NOT_IN_PLANE)):
         return "", []
     return "force" if quantity[0][0] in _FORCE else "moment", quantity + kind
 

@@ -12,7 +12,7 @@ from fepost.readers import axes as shell_axes
 from fepost.readers.fields import at_corners, cell_nodes, sample, take
 from fepost.readers.vtk import odb2vtk
 from fepost.readers.vtk.components import Components, read_components
-from fepost.readers.vtk.evidence import edge_load, off_surface
+from fepost.readers.vtk.evidence import off_surface, sounder
 from fepost.readers.vtk.grid import Grid
 from fepost.readers.vtk.layout import Layout
 from fepost.readers.vtk.recipes import Recipe
@@ -26,7 +26,7 @@ _OTHER_ORDERS = {
 }
 _KINDS = {"faces": "face stresses", "forces": "section forces and moments", "parts": "membrane and bending stress"}
 _AXES_REMEDY = "Export global components; or give --axes abaqus if they are in Abaqus's default shell axes"
-_CLEARLY_LESS = 0.7
+_ROUNDING = 0.003
 
 Reading = tuple[StressField, list[str]]
 """A field, and what was assumed in making it."""
@@ -126,8 +126,10 @@ def _from_local(source: Source, values: list[np.ndarray], settings: Settings) ->
             path=source.path,
         )
     fields = [_field(source, values, settings, axes) for axes in readings]
-    if len(fields) == 2 and edge_load(model, fields[1]) < _CLEARLY_LESS * edge_load(model, fields[0]):
-        return fields[1], ["'Material_Orientation' was read as a row of the rotation, which frees the holes' edges."]
+    if len(fields) == 2 and (better := sounder(model, *fields)) is not fields[0]:
+        if better is None:
+            return fields[0], ["Warning: 'Material_Orientation' was taken as axis 1; the stresses do not confirm it."]
+        return better, ["'Material_Orientation' was read as a row of the rotation, which the stresses bear out."]
     origin = "Abaqus's default shell axes" if orientation is None else "the axes that 'Material_Orientation' gives"
     return fields[0], [f"The components were turned from {origin} into global ones."]
 
@@ -147,21 +149,8 @@ def _from_global(source: Source, tensor: Components, field: StressField, setting
     if not len(share):
         return field, []
 
-    if tensor.order_assumed:
-        for name, order in _OTHER_ORDERS.items():
-            other = off_surface(stress[..., order], normals).mean()
-            proven = share.mean() > 0.003 and other < min(0.1 * share.mean(), 0.02)
-            # In the XY plane, XDMF's own order has its zeros where VTK's has.
-            in_doubt = source.is_xdmf and name == _XDMF_ORDER and max(other, share.mean()) < 0.003
-            if proven or in_doubt:
-                turned = replace(field, top=field.top[:, order], bottom=field.bottom[:, order])
-                if proven or edge_load(model, turned) < _CLEARLY_LESS * edge_load(model, field):
-                    return turned, [
-                        f"The unnamed components were read as {name}, the order that the stresses bear out."
-                    ]
-                if not edge_load(model, field) < _CLEARLY_LESS * edge_load(model, turned):
-                    return field, [f"Warning: the components were read as XX YY ZZ XY YZ XZ, but could be {name}."]
-
+    if tensor.order_assumed and (reading := _reordered(source, field, stress, normals, share.mean())):
+        return reading
     flat = not np.nan_to_num(stress[..., [2, 4, 5]]).any()
     if np.median(share) > 0.15 or np.mean(share > 0.5) > 0.05 or (flat and share.max() > 0.05):
         cause = (
@@ -172,3 +161,26 @@ def _from_global(source: Source, tensor: Components, field: StressField, setting
             raise FepostError(cause, _AXES_REMEDY + ", or --axes global to insist", path=source.path)
         return field, [f"Warning: {cause}. They were used as global ones, as --axes asks."]
     return field, []
+
+
+def _reordered(
+    source: Source, field: StressField, stress: np.ndarray, normals: np.ndarray, misfit: float
+) -> Reading | None:
+    """Unnamed components in another order than VTK's, if only that keeps the sampled `stress` in the surface."""
+
+    def in_order(name: str) -> Reading:
+        turned = replace(field, top=field.top[:, _OTHER_ORDERS[name]], bottom=field.bottom[:, _OTHER_ORDERS[name]])
+        return turned, [f"The unnamed components were read as {name}, the order that the stresses bear out."]
+
+    def misfit_of(name: str) -> float:
+        return off_surface(stress[..., _OTHER_ORDERS[name]], normals).mean()
+
+    if misfit > _ROUNDING:
+        return next((in_order(name) for name in _OTHER_ORDERS if misfit_of(name) < min(0.1 * misfit, 0.02)), None)
+    if not source.is_xdmf or misfit_of(_XDMF_ORDER) > _ROUNDING:
+        return None
+    # In the XY plane, XDMF's own order has its zeros where VTK's has, and files come in both.
+    reading = in_order(_XDMF_ORDER)
+    if (better := sounder(source.layout.model, field, reading[0])) is None:
+        return field, [f"Warning: the components were read as XX YY ZZ XY YZ XZ, but could be {_XDMF_ORDER}."]
+    return None if better is field else reading

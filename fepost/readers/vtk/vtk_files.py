@@ -12,11 +12,11 @@ import numpy as np
 
 from fepost.errors import FepostError
 from fepost.readers.formats import Format, damaged
-from fepost.readers.vtk.grid import Array, Dataset, Grid, Location, Wanted, checked_grid, concatenate, in_memory
+from fepost.readers.vtk.grid import Dataset, Grid, Wanted, checked_grid, concatenate, in_memory
+from fepost.readers.vtk.xml_header import GROUPS, named_array, read_header, text
 
-_TAGS: dict[str, Location] = {"PointData": "point", "CellData": "cell", "FieldData": "field"}
-_MOST_COMPRESSION = 20_000
-"""Values per byte of file: a count beyond this is damage, and VTK would try to allocate it."""
+# A newer version number, and a cached range that is not finite.
+_HARMLESS = re.compile("higher than current reader|InformationKey element")
 
 
 def open_xml(path: Path, kind: Format) -> Dataset:
@@ -26,18 +26,12 @@ def open_xml(path: Path, kind: Format) -> Dataset:
     if b"</VTKFile" not in _tail(path):
         raise damaged(path, "it does not end with </VTKFile>")
     reader = vtkIOXML.vtkXMLUnstructuredGridReader() if kind is Format.VTU else vtkIOXML.vtkXMLPolyDataReader()
-    reader.SetFileName(str(path))
+    reader.SetFileName(os.fsencode(path))
     with _strict(path):
         reader.UpdateInformation()
     if reader.GetNumberOfTimeSteps() > 1:
         raise FepostError("Holds several time steps in one file", "Save one file per step, with a .pvd", path=path)
-    body = _children(reader.GetXMLParser().GetRootElement())[0]
-    pieces = [element for element in _children(body) if element.GetName() == "Piece"]
-    point_counts = [_count(path, piece, "NumberOfPoints") for piece in pieces]
-    for piece in pieces:
-        for cells in ("Cells", "Verts", "Lines", "Strips", "Polys"):
-            _count(path, piece, "NumberOf" + cells)
-    arrays = tuple(dict.fromkeys(array for parent in (body, *pieces) for array in _declared(path, parent)))
+    arrays, point_counts = read_header(path, reader.GetXMLParser())
 
     def read(wanted: Wanted) -> Grid:
         chosen = [array for array in arrays if wanted(array)]
@@ -63,7 +57,7 @@ def open_legacy(path: Path) -> Dataset:
     if is_text and not _tail(path)[-1:].isspace():
         raise damaged(path, "its last line is unfinished")
     reader = vtkDataSetReader()
-    reader.SetFileName(str(path))
+    reader.SetFileName(os.fsencode(path))
     for kind in ("Scalars", "Vectors", "Normals", "Tensors", "Fields"):
         getattr(reader, f"ReadAll{kind}On")()
     with _strict(path):
@@ -92,7 +86,7 @@ def _hdf_reader(path: Path) -> Any:
     from vtkmodules.vtkIOHDF import vtkHDFReader
 
     reader = vtkHDFReader()
-    reader.SetFileName(str(path))
+    reader.SetFileName(os.fsencode(path))
     with _strict(path), _muted():
         reader.UpdateInformation()
     return reader
@@ -109,7 +103,7 @@ def _leaves(data: Any, name: str) -> Iterator[tuple[Any, str]]:
         is_tree = data.IsA("vtkMultiBlockDataSet")
         for k in range(data.GetNumberOfBlocks() if is_tree else data.GetNumberOfPartitionedDataSets()):
             block = data.GetBlock(k) if is_tree else data.GetPartitionedDataSet(k)
-            yield from _leaves(block, _text(data.GetMetaData(k).Get(data.NAME())) or name)
+            yield from _leaves(block, text(data.GetMetaData(k).Get(data.NAME())) or name)
     else:
         yield data, name
 
@@ -134,8 +128,8 @@ def _strict(path: Path) -> Iterator[None]:
         vtkOutputWindow.SetInstance(window)
         vtkLogger.SetStderrVerbosity(verbosity)
     # Each entry is a line that names VTK's source file, then the message.
-    for entry in re.split(r"^.*: In .*, line \d+\n", _text(log.GetOutput()), flags=re.MULTILINE):
-        if entry.strip() and "higher than current reader" not in entry:
+    for entry in re.split(r"^.*: In .*, line \d+\n", text(log.GetOutput()), flags=re.MULTILINE):
+        if entry.strip() and not _HARMLESS.search(entry):
             raise damaged(path, re.sub(r"^\w+ \(\w+\): ", "", entry.strip()))
 
 
@@ -158,12 +152,12 @@ def _grid(path: Path, data: Any) -> Grid:
     if data is None or not (data.IsA("vtkUnstructuredGrid") or data.IsA("vtkPolyData")):
         raise FepostError("Holds no unstructured mesh", "Save the shell model as an unstructured grid", path=path)
     values = {}
-    for tag, location in _TAGS.items():
+    for tag, location in GROUPS.items():
         group = getattr(data, "Get" + tag)()
         for source in map(group.GetArray, range(group.GetNumberOfArrays())):
             if source is not None and (width := source.GetNumberOfComponents()) and not source.IsA("vtkBitArray"):
                 names = [source.GetComponentName(k) for k in range(width)]
-                values[_array(source.GetName(), location, names)] = vtk_to_numpy(source).reshape(-1, width)
+                values[named_array(source.GetName(), location, names)] = vtk_to_numpy(source).reshape(-1, width)
     points = vtk_to_numpy(data.GetPoints().GetData()) if data.GetNumberOfPoints() else np.empty((0, 3))
     return checked_grid(path, points, _cells(data), values)
 
@@ -185,36 +179,6 @@ def _cells(data: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     sizes = [np.diff(offsets) for offsets, _ in groups]
     types = np.repeat(np.array([2, 4, 7, 6], np.uint8), [len(size) for size in sizes])
     return types, np.cumsum(np.concatenate([[0], *sizes])), np.concatenate([nodes for _, nodes in groups])
-
-
-def _declared(path: Path, parent: Any) -> Iterator[Array]:
-    for group in _children(parent):
-        for element in _children(group):
-            width = _count(path, element, "NumberOfComponents", limit=10_000) or 1
-            _count(path, element, "NumberOfTuples")
-            if group.GetName() in _TAGS and element.GetAttribute("type") not in ("String", "Bit"):
-                names = [element.GetAttribute(f"ComponentName{k}") for k in range(width)]
-                yield _array(element.GetAttribute("Name"), _TAGS[group.GetName()], names)
-
-
-def _array(name: str | bytes | None, location: Location, components: list[Any]) -> Array:
-    return Array(_text(name), location, len(components), tuple(map(_text, components)) if any(components) else ())
-
-
-def _count(path: Path, element: Any, attribute: str, limit: int | None = None) -> int:
-    text = _text(element.GetAttribute(attribute)).strip() or "0"
-    if not re.fullmatch("[0-9]{1,12}", text) or int(text) > (limit or _MOST_COMPRESSION * path.stat().st_size):
-        raise damaged(path, f"{attribute} is {text}")
-    return int(text)
-
-
-def _children(element: Any) -> list[Any]:
-    return [element.GetNestedElement(k) for k in range(element.GetNumberOfNestedElements())]
-
-
-def _text(value: str | bytes | None) -> str:
-    """VTK returns bytes where a name is not UTF-8."""
-    return value.decode("cp1252", errors="replace") if isinstance(value, bytes) else value or ""
 
 
 def _tail(path: Path) -> bytes:

@@ -1,0 +1,88 @@
+"""What a VTU or VTP file declares. VTK allocates whatever that is, and ends the process if it cannot, so every
+size is held against the file's own before VTK reads on."""
+
+import base64
+import re
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from fepost.readers.formats import damaged
+from fepost.readers.vtk.grid import Array, Location
+
+GROUPS: dict[str, Location] = {"PointData": "point", "CellData": "cell", "FieldData": "field"}
+_MOST_COMPRESSION = 20_000
+_MOST_COMPONENTS = 10_000
+_START_TAG = re.compile(rb"""<(?:[^>"']|"[^"]*"|'[^']*')*+>\s*""")
+
+
+def read_header(path: Path, parser: Any) -> tuple[tuple[Array, ...], list[int]]:
+    """The numeric arrays, and each piece's number of points."""
+    root = parser.GetRootElement()
+    body = next((child for child in _children(root) if child.GetName() == root.GetAttribute("type")), root)
+    pieces = [child for child in _children(body) if child.GetName() == "Piece"]
+    for piece in pieces:
+        for kind in ("Cells", "Verts", "Lines", "Strips", "Polys"):
+            _count(path, piece, "NumberOf" + kind)
+    arrays = []
+    with path.open("rb") as file:
+        for group in (group for parent in (body, *pieces) for group in _children(parent) if group.GetName() != "Piece"):
+            for element in _children(group):
+                width = _count(path, element, "NumberOfComponents", _MOST_COMPONENTS) or 1
+                _count(path, element, "NumberOfTuples")
+                if root.GetAttribute("compressor") and element.GetAttribute("format") in ("binary", "appended"):
+                    _check_blocks(path, file, parser, element)
+                if group.GetName() in GROUPS and element.GetAttribute("type") not in ("String", "Bit"):
+                    names = [element.GetAttribute(f"ComponentName{k}") for k in range(width)]
+                    arrays.append(named_array(element.GetAttribute("Name"), GROUPS[group.GetName()], names))
+    return tuple(dict.fromkeys(arrays)), [_count(path, piece, "NumberOfPoints") for piece in pieces]
+
+
+def named_array(name: str | bytes | None, location: Location, components: list[Any]) -> Array:
+    return Array(text(name), location, len(components), tuple(map(text, components)) if any(components) else ())
+
+
+def text(value: str | bytes | None) -> str:
+    """VTK returns bytes where a name is not UTF-8."""
+    return value.decode("cp1252", errors="replace") if isinstance(value, bytes) else value or ""
+
+
+def _check_blocks(path: Path, file: BinaryIO, parser: Any, element: Any) -> None:
+    """Compressed data starts with its number of blocks, two unpacked sizes, and each block's packed size."""
+    root, file_size = parser.GetRootElement(), path.stat().st_size
+    if element.GetAttribute("format") == "appended":
+        start = parser.GetAppendedDataPosition() + _count(path, element, "offset", file_size)
+        is_raw = any(child.GetAttribute("encoding") == "raw" for child in _children(root))
+    else:
+        file.seek(element.GetXMLByteIndex())
+        tag = _START_TAG.match(file.read(2**16))
+        start, is_raw = element.GetXMLByteIndex() + (tag.end() if tag else 0), False
+    order = ">" if root.GetAttribute("byte_order") == "BigEndian" else "<"
+    word = np.dtype(order + ("u8" if root.GetAttribute("header_type") == "UInt64" else "u4"))
+
+    def words(count: int) -> np.ndarray:
+        file.seek(start)
+        size = count * word.itemsize
+        data = file.read(size) if is_raw else base64.b64decode(file.read(-(-size // 3) * 4), validate=True)
+        return np.frombuffer(data, word, count)
+
+    try:
+        blocks, *unpacked = words(3).tolist()
+        sound = blocks < file_size and max(unpacked) <= max(_MOST_COMPRESSION * file_size, 2**26)
+        sound = sound and words(3 + blocks)[3:].sum(dtype=float) <= file_size
+    except ValueError:
+        sound = False
+    if not sound:
+        raise damaged(path, f"the compressed data of {text(element.GetAttribute('Name'))!r} cannot be unpacked")
+
+
+def _count(path: Path, element: Any, attribute: str, limit: int | None = None) -> int:
+    value = text(element.GetAttribute(attribute)).strip() or "0"
+    if not re.fullmatch("[0-9]{1,20}", value) or int(value) > (limit or _MOST_COMPRESSION * path.stat().st_size):
+        raise damaged(path, f"{attribute} is {value}")
+    return int(value)
+
+
+def _children(element: Any) -> list[Any]:
+    return [element.GetNestedElement(k) for k in range(element.GetNumberOfNestedElements())]
