@@ -47,7 +47,7 @@ def paraview_plugin(*, out: Path = PLUGIN) -> None:
     console().print(
         f"Wrote {path}\n"
         "To load it in ParaView: Tools > Manage Plugins > Load New, choose that file, and tick Auto Load to keep it.\n"
-        "Then select a shell result and apply Filters > Data Analysis > Hole Fatigue Utilisation.\n"
+        "Then select a shell result and apply Filters > Fatigue > Hole Fatigue Utilisation.\n"
         "The plugin calls this installation of fepost: write it again if you move or upgrade that.",
         soft_wrap=True,
     )

@@ -40,15 +40,16 @@
       </InputProperty>
 {{ property("Double", "YieldStress", 0, "The steel's yield stress, in the units below.") }}
 {{ choice("Units", units, "The units of the data, and of the values in this panel.") }}
-{{ choice("ShellTheory", ["From the data, or else thin", "thin", "thick"], "Whether the elements carry transverse shear. Thin is the safe side.") }}
+{{ choice("ShellTheory", ["From the data", "thin", "thick"], "Whether the elements carry transverse shear. Where the data does not say, thin, the safe side.") }}
 {{ property("Double", "Thickness", 0, "The plate thickness, where the data has none. 0 takes it from the data.") }}
 {{ property("String", "StressRatio", "", "The lowest stress over the highest, or auto to take it from inputs that include dead load. Empty: the lower limit.") }}
 {{ property("Double", "PartialFactor", 1, "Divides the limit, which holds no safety factor.") }}
 {{ switch("WithUnloaded", "Add the unloaded state to several inputs.") }}
+{# An array is given as index;port;connection;association;name. #}
 {% for role in arrays %}
       <StringVectorProperty name="{{ role | capitalize }}Array" command="SetInputArrayToProcess" number_of_elements="5"
-          element_types="0 0 0 0 2" default_values="{{ loop.index0 }}">
-        <ArrayListDomain name="array_list" input_domain_name="input_array" none_string="Find by name" attribute_type="None">
+          element_types="0 0 0 0 2" default_values="{{ loop.index0 }};0;0;0;Find by name" default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="input_array" none_string="Find by name">
           <RequiredProperties>
             <Property name="Input" function="Input"/>
           </RequiredProperties>
@@ -64,7 +65,7 @@
       <StringVectorProperty name="Script" command="SetScript" number_of_elements="1" panel_visibility="never"
           default_values="{% for line in script %}{{ line }}&#10;{% endfor %}"/>
       <Hints>
-        <ShowInMenu category="Data Analysis"/>
+        <ShowInMenu category="Fatigue"/>
       </Hints>
     </SourceProxy>
   </ProxyGroup>

@@ -18,6 +18,7 @@ from fepost.viewing.scene import RING_ARRAY, Scene, read_scene, surface_of
 def show(folder: Path, hole: str | None = None, screenshot: str | None = None) -> None:
     from paraview import servermanager, simple
 
+    simple._DisableFirstRenderCameraReset()
     scene = read_scene(folder)
     mesh = simple.XMLUnstructuredGridReader(registrationName="Mesh", FileName=[str(folder / "utilisation.vtu")])
     mesh.UpdatePipeline()
@@ -93,7 +94,6 @@ def _fill(view: Any, panel: Panel, parts: dict[str, Any]) -> None:
             for name in ("Rings", "Structure"):
                 displays[name].Representation, displays[name].EdgeColor = "Surface With Edges", rgb(MESH_LINES)
 
-    simple.Render(view)  # The first frame resets the camera.
     client = view.GetClientSideObject()
     aim(client.GetRenderer(), panel.camera)
     view.CameraParallelProjection, view.CenterOfRotation = 1, list(panel.camera.focus)

@@ -14,14 +14,17 @@ from fepost.viewing.scale import BANDS, INK, NOT_ASSESSED_COLOUR, PAPER, STEP, V
 from fepost.viewing.scene import Scene, Spot, headline, small_print
 
 HEADLINE_HEIGHT, KEY_HEIGHT = 78, 64
-_LABELS = {"fail": 5, "marginal": 2, "not assessed": 2}
-"""How many holes of each verdict are labelled."""
 _LAYERS = ("pass", "marginal", "fail", "not assessed")
 _GREY = "#59616b"
 
 
-def draw_holes(drawing: Drawing, scene: Scene, project: Callable, area: tuple, chosen: Spot | None = None) -> None:
-    """Mark the holes that `project` puts inside `area` (left, top, right, bottom), and label the worst and `chosen`."""
+def draw_holes(
+    drawing: Drawing, scene: Scene, project: Callable, area: tuple, chosen: Spot | None = None, curve: tuple = ()
+) -> None:
+    """Mark the holes that `project` puts inside `area` (left, top, right, bottom), and label the worst and `chosen`.
+
+    In a chart, `curve` holds the points of a line that must stay in sight.
+    """
 
     def inside(centres: list) -> dict[int, complex]:
         x, y = project(np.reshape(centres, (-1, 3))).T[:2]
@@ -30,24 +33,30 @@ def draw_holes(drawing: Drawing, scene: Scene, project: Callable, area: tuple, c
 
     spots, places = scene.spots, inside([spot.centre for spot in scene.spots])
     by_verdict = {verdict: [i for i in places if spots[i].verdict == verdict] for verdict in _LAYERS}
-    labelled = [i for verdict, most in _LABELS.items() for i in by_verdict[verdict][:most]]
-    if not by_verdict["fail"] and not by_verdict["marginal"]:
-        labelled += by_verdict["pass"][:3]
+    doubtful = by_verdict["fail"] + by_verdict["marginal"]
+    # In a crowd, more labels would only draw the eye from the worst.
+    labelled = doubtful[: 5 if len(doubtful) <= 20 else 3] or by_verdict["pass"][:3]
+    labelled += by_verdict["not assessed"][:2]
     labelled = list(dict.fromkeys([i for i in places if spots[i] is chosen] + sorted(labelled)))
 
     for place in inside(scene.openings).values():
         drawing.shapes.extend(_symbol("opening", place, _marker_size(len(scene.openings), 6), PAPER))
+    # A rare kind of hole stays large among thousands of others.
+    sizes = {
+        "pass": _marker_size(len(places), 5, smallest=2),
+        "marginal": _marker_size(len(doubtful), 6),
+        "fail": _marker_size(len(by_verdict["fail"]), 8),
+        "not assessed": _marker_size(len(by_verdict["not assessed"]), 7),
+    }
     for verdict, members in by_verdict.items():
-        # Rare holes stay large among thousands of others.
-        size = _marker_size(len(places), 5) if verdict == "pass" else _marker_size(len(members), 8)
         for i in reversed(members):
-            drawing.shapes.extend(_symbol(verdict, places[i], size, colour_of(spots[i].value)))
+            drawing.shapes.extend(_symbol(verdict, places[i], sizes[verdict], colour_of(spots[i].value)))
 
-    labels = Labels(area, np.array([places[i] for i in labelled]), np.array(list(places.values())))
+    labels = Labels(area, np.array([places[i] for i in labelled]), np.array(curve or list(places.values())))
     for i in labelled:
-        worst = chosen is None and i == 0 and len(spots) > 1 and spots[i].verdict != "not assessed"
+        worst = i == 0 and not (chosen or curve) and len(spots) > 1 and spots[i].verdict != "not assessed"
         clear = _radius_on_screen(chosen, project) if chosen else 0.0
-        labels.add(spots[i], places[i], clear, large=i == labelled[0], worst=worst)
+        labels.add(spots[i], places[i], clear, large=worst or spots[i] is chosen, worst=worst)
     drawing.shapes.extend(labels.leaders.shapes)
     for i in reversed(labelled):
         drawing.shapes.append(Disc(places[i].real, places[i].imag, 12, PAPER))
@@ -88,16 +97,16 @@ def draw_key(drawing: Drawing, scene: Scene, width: float, height: float) -> Non
             x += text_width(text, 13) + 38
 
 
-def _marker_size(count: int, largest: float) -> float:
-    return min(largest, max(150 / math.sqrt(count or 1), 2.5))
+def _marker_size(count: int, largest: float, smallest: float = 3) -> float:
+    return min(largest, max(70 / math.sqrt(count or 1), smallest))
 
 
 def _symbol(kind: str, at: complex, size: float, colour: str) -> list[Disc | Quad]:
     """A marker. Each kind has a shape of its own, for print without colour."""
     x, y, rim = at.real, at.imag, size + (1.5 if size > 4 else 0.6)
     if kind == "marginal":
-        layers = ((1.7 * rim, INK), (1.7 * size, VERDICT_COLOURS[kind]), (0.8 * size, colour))
-        return [Quad([(x - r, y), (x, y - r), (x + r, y), (x, y + r)], fill) for r, fill in layers]
+        layers = ((1.5 * rim, INK), (1.5 * size, VERDICT_COLOURS[kind]), (0.8 * size, colour))
+        return [Quad([(x - r, y), (x, y - r), (x + r, y), (x, y + r)], fill) for r, fill in layers[size < 4 :]]
     if kind == "not assessed":
         return [box(x - r, y - r, x + r, y + r, fill) for r, fill in ((rim, INK), (size, colour))]
     if kind == "opening":

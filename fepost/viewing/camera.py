@@ -8,7 +8,9 @@ from fepost.viewing.scene import Spot, Surface
 
 MARGINS = (50, 95)
 """Pixels kept free beside the model, and above and below it for the headline and the key."""
-_SAMPLE = 20_000
+_SAMPLE = 10_000
+_FROM_BEHIND = np.array([[-1], [1], [-1]])
+_UPWARDS = np.array([0.01, 0.1, 1])
 # Steps to the right and upwards, per step along the hole's normal, in order of preference.
 _TILTS = ((0.5, 0.4), (-0.5, 0.4), (0.4, 0.12), (-0.4, 0.12), (0.4, -0.3), (-0.4, -0.3))
 
@@ -38,11 +40,12 @@ class Camera(NamedTuple):
 def overview(surface: Surface, spots: list[Spot]) -> Camera:
     """The whole model, facing the first of `spots` from where least hides it."""
     points = surface.points
-    sample = points[:: len(points) // _SAMPLE + 1]
-    thinnest = np.linalg.eigh(np.cov(sample.T))[1][:, 0]
-    axes = _level(sample, np.array(spots[0].normal) if spots else thinnest)
+    # With no hole to face, face the way in which the model is thinnest.
+    axes = _level(points, np.array(spots[0].normal) if spots else np.linalg.eigh(np.cov(points.T))[1][:, 0])
     if not _is_flat(points, axes):
-        choices = _tilted(axes)
+        # The side on which more of the model lies shows its stiffeners.
+        behind = spots and (points[:: len(points) // _SAMPLE + 1].mean(axis=0) - spots[0].centre) @ axes[2] < 0
+        choices = _tilted(axes * _FROM_BEHIND if behind else axes)
         axes = next(
             (axes for axes in choices if not spots or np.isinf(_clear_run(surface, spots[0], axes))), choices[0]
         )
@@ -53,31 +56,25 @@ def overview(surface: Surface, spots: list[Spot]) -> Camera:
 
 def close_up(surface: Surface, spot: Spot, whole: Camera) -> Camera:
     """One hole, face on. Where both sides of it are covered, the camera stands between it and the cover."""
-    front = _frame(np.array(spot.normal), whole.axes)
-    sides = front, front * [[-1], [1], [-1]]
+    level = _level(surface.points, np.array(spot.normal))
+    sides = sorted((level, level * _FROM_BEHIND), key=lambda axes: -axes[2] @ whole.axes[2])
     runs = [_clear_run(surface, spot, axes) for axes in sides]
     distance = min(0.9 * max(runs), whole.distance)
     return Camera(np.array(spot.centre), sides[int(np.argmax(runs))], np.full(2, 4 * spot.radius), distance)
 
 
-def _frame(normal: np.ndarray, near: np.ndarray) -> np.ndarray:
-    """The axes that face along `normal`, either way, and are otherwise as like `near` as they can be."""
-    back = normal / np.linalg.norm(normal) * (1 if normal @ near[2] >= 0 else -1)
-    right = np.cross(near[1], back) if abs(near[1] @ back) < 0.7 else near[0] - (near[0] @ back) * back
-    right /= np.linalg.norm(right)
-    return np.array([right, np.cross(back, right), back])
-
-
 def _level(points: np.ndarray, normal: np.ndarray) -> np.ndarray:
     """The axes along `normal` that put the model in the smallest box, long side level and Z or Y upwards."""
-    right, up, back = _frame(normal, np.eye(3))
+    back = normal / np.linalg.norm(normal) * (1 if normal @ _UPWARDS >= 0 else -1)
+    right = np.cross(np.eye(3)[1 if abs(back[1]) < 0.7 else 2], back)
+    right /= np.linalg.norm(right)
     turns = np.radians(np.arange(0, 180, 0.5))[:, None]
-    directions = np.cos(turns) * right + np.sin(turns) * up
-    widths = np.ptp(directions @ points.T, axis=1)
+    directions = np.cos(turns) * right + np.sin(turns) * np.cross(back, right)
+    widths = np.ptp(directions @ points[:: len(points) // _SAMPLE + 1].T, axis=1)
     heights = np.roll(widths, len(widths) // 2)
     areas = np.where(widths >= 0.999 * heights, widths * heights, np.inf)
     up = np.cross(back, directions[np.argmax(areas <= 1.001 * areas.min())])
-    up *= 1 if up @ [0.01, 0.1, 1] >= 0 else -1
+    up *= 1 if up @ _UPWARDS >= 0 else -1
     return np.array([np.cross(up, back), up, back])
 
 

@@ -28,9 +28,12 @@ class Labels:
         text, size = "Worst: " * worst + text, 20 if large else 14
         half = complex(text_width(text, size) / 2 + 7, 0.85 * size)
         middle = self._place(at, half, clear + 18 * worst)
-        self.leaders.shapes.extend(stroke(at, middle, width, colour) for width, colour in ((5, PAPER), (2, INK)))
+        widths = (9, 4) if worst else (5, 2)
+        start = at + 24 * worst * np.exp(1j * np.angle(middle - at))
+        self.leaders.shapes.append(stroke(start, middle, widths[0], PAPER))
         if worst:
-            self.leaders.shapes.extend(ring(at, 18, 30, PAPER) + ring(at, 21.5, 26.5, INK))
+            self.leaders.shapes.extend(ring(at, 16, 33, PAPER) + ring(at, 21, 27, INK))
+        self.leaders.shapes.append(stroke(start, middle, widths[1], INK))
         fill = PAPER if spot.verdict == "pass" else VERDICT_COLOURS[spot.verdict]
         for rim, colour in ((7 if worst else 4, PAPER), (3 if worst else 1.5, INK), (0, fill)):
             low, high = middle - half - rim * (1 + 1j), middle + half + rim * (1 + 1j)

@@ -11,7 +11,7 @@ from vtkmodules.vtkRenderingCore import vtkActor2D, vtkPolyDataMapper2D, vtkText
 
 from fepost.viewing.camera import Camera
 from fepost.viewing.drawing import Drawing, Text, outline
-from fepost.viewing.panels import Panel
+from fepost.viewing.panels import SIZE, Panel
 from fepost.viewing.scale import rgb
 
 
@@ -37,8 +37,8 @@ def aim(renderer: Any, camera: Camera) -> None:
 
 
 def _canvas(renderer: Any) -> tuple[float, float, float]:
-    """Width and height in the drawing's pixels, and how many of the screen's go to one: VTK's text grows so too."""
-    pixel = renderer.GetRenderWindow().GetDPI() / 72
+    """Width and height in the drawing's pixels, and how many of the screen's go to one: fewer in a small window."""
+    pixel = max(renderer.GetSize()[1] / SIZE[1], 0.75)
     width, height = np.maximum(renderer.GetSize(), 1) / pixel
     return width, height, pixel
 
@@ -74,7 +74,7 @@ class Overlay:
         for index, actor in enumerate(self._texts):
             actor.SetVisibility(index < len(drawing.texts))
         for index, text in enumerate(drawing.texts):
-            _set_text(self._texts[index], text, height, pixel)
+            _set_text(self._texts[index], text, height, pixel, renderer.GetRenderWindow().GetDPI())
 
 
 def _polygons(drawing: Drawing, height: float, pixel: float) -> Any:
@@ -94,11 +94,11 @@ def _polygons(drawing: Drawing, height: float, pixel: float) -> Any:
     return data
 
 
-def _set_text(actor: Any, text: Text, height: float, pixel: float) -> None:
+def _set_text(actor: Any, text: Text, height: float, pixel: float, dpi: int) -> None:
     actor.SetInput(text.text)
     actor.SetPosition(round(text.x * pixel), round((height - text.y) * pixel))
     style = actor.GetTextProperty()
-    style.SetFontSize(text.size)
+    style.SetFontSize(round(text.size * pixel * 72 / dpi))
     style.SetColor(*rgb(text.colour))
     style.SetBold(text.bold)
     style.SetJustification(1 if text.centred else 0)

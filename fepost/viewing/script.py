@@ -15,9 +15,8 @@ _OWN_IMPORT = re.compile(r"^from fepost\.[\w.]+ import (?:\([^)]*\)|.*)\n", re.M
 
 def view_script() -> str:
     """The text of view.py: one file that needs only ParaView, and finds the result in its own folder."""
-    usage = "# Shows the result in this folder:  paraview --script=view.py"
-    source = _joined(*(f"viewing/{name}.py" for name in SHARED), "plugins/paraview_view.py")
-    return f"{usage}\nfrom __future__ import annotations\n\n{source}"
+    usage = "# Shows the result in this folder:  paraview --script=view.py\n"
+    return usage + _joined(*(f"viewing/{name}.py" for name in SHARED), "plugins/paraview_view.py")
 
 
 def plugin_xml() -> str:
@@ -28,8 +27,13 @@ def plugin_xml() -> str:
 
     paths = {name: os.environ[name] for name in SEARCH_PATHS if name in os.environ}
     units = [units.name for units in SYSTEMS]
-    call = f"""
-screen_inputs(self, {sys.executable!a}, {paths!a}, Output, {{
+    source = _joined("viewing/scale.py", "plugins/paraview_filter.py")
+    # The panel's properties arrive as variables. The source gets a namespace of its own, because the programmable
+    # filter's has array functions in place of any, min and max.
+    script = f"""
+fepost = {{}}
+exec({source!a}, fepost)
+fepost["screen_inputs"](self, {sys.executable!a}, {paths!a}, Output, {{
     "yield-stress": YieldStress or None,
     "units": {units!a}[Units],
     "shell": [None, "thin", "thick"][ShellTheory],
@@ -41,14 +45,14 @@ screen_inputs(self, {sys.executable!a}, {paths!a}, Output, {{
     "axes": [None, "global", "abaqus"][Axes],
 }})
 """
-    script = _joined("viewing/scale.py", "plugins/paraview_filter.py") + call
     template = jinja2.Template(_source("plugins/paraview_filter.xml"), autoescape=True, trim_blocks=True)
     return template.render(version=__version__, units=units, arrays=ARRAYS, script=script.splitlines())
 
 
 def _joined(*modules: str) -> str:
     """Modules of fepost as one script, in which they need not import each other."""
-    return "\n\n".join(_OWN_IMPORT.sub("", _source(module)) for module in modules)
+    sources = [_OWN_IMPORT.sub("", _source(module)) for module in modules]
+    return "\n\n".join(["from __future__ import annotations", *sources])
 
 
 def _source(name: str) -> str:

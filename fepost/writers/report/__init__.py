@@ -12,7 +12,7 @@ from fepost.result import NOT_ASSESSED, Screening
 from fepost.viewing import scale
 from fepost.viewing.scene import counted, headline, scene_of
 from fepost.writers.report import charts, figures, table
-from fepost.writers.report.overview import overview_picture
+from fepost.writers.report.overview import overview_picture, svg
 from fepost.writers.report.patch import mesh_patches
 
 MOST_OPENINGS = 200
@@ -98,7 +98,9 @@ def _template() -> Any:
         percent=figures.percent,
         ratio=scale.ratio_text,
         counted=counted,
+        svg=svg,
     )
+    templates.tests["warning"] = lambda note: note.startswith("Warning:")
     templates.globals.update(
         scale=scale, limits=limits, correction=correction, inf=math.inf, curve_life=charts.curve_life
     )

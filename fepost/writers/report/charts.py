@@ -98,11 +98,18 @@ def sn_chart(name: str, curve: Mapping[str, Any], rows: list[dict[str, Any]], un
     def project(points: ArrayLike) -> np.ndarray:
         return np.stack([x.pixels(np.array(points)[:, 0]), y.pixels(np.array(points)[:, 1])], axis=1)
 
-    lines = {"range": _line(*project(curve["points"]).T)}
+    corners = project(curve["points"]) @ [1, 1j]
+    lines = {"range": _line(corners.real, corners.imag)}
     if curve["knee"]:
         lines["knee"] = _line(*project([curve["knee"], [max(x.ticks), curve["knee"][1]]]).T)
     drawing = Drawing([], [])
-    draw_holes(drawing, scene_of(placed, [], "damage"), project, (_LEFT - 1, 0, width, height - _BOTTOM + 1))
+    draw_holes(
+        drawing,
+        scene_of(placed, [], "damage"),
+        project,
+        (_LEFT - 1, 0, width, height - _BOTTOM + 1),
+        curve=tuple(np.linspace(corners[:-1], corners[1:], 60).ravel()),
+    )
     return Chart(width, height, x, y, lines, drawing, name)
 
 

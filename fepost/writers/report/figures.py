@@ -20,10 +20,10 @@ def figure(value: float | None, like: float | None = None, digits: int = 4) -> s
 
 
 def count(value: float | None, endless: str = "endless") -> str:
-    """Cycles or years."""
+    """Cycles or years, to four digits."""
     if value == math.inf:
         return endless
-    return f"{value:,.0f}" if value is not None and 1000 <= value < 1e9 else figure(value)
+    return f"{float(f'{value:.4g}'):,.0f}" if value is not None and 1000 <= value < 1e9 else figure(value)
 
 
 def percent(value: float | None) -> str:

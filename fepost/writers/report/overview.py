@@ -9,7 +9,7 @@ import numpy as np
 from fepost.result import Screening
 from fepost.viewing.annotation import KEY_HEIGHT, draw_holes, draw_key
 from fepost.viewing.camera import MARGINS, overview
-from fepost.viewing.drawing import Drawing
+from fepost.viewing.drawing import Disc, Drawing, Quad
 from fepost.viewing.raster import rasterise
 from fepost.viewing.scale import STRUCTURE, rgb
 from fepost.viewing.scene import Scene, Surface
@@ -51,6 +51,16 @@ def overview_picture(result: Screening, scene: Scene) -> Picture:
     raster = rasterise(surface, camera, WIDTH, height, fineness=2)
     greys = np.where(raster.cell < 0, _GREYS, np.round(raster.shade * (_GREYS - 1))).astype(np.uint8)
     return Picture(WIDTH, height, top, _png(greys), drawing, project(np.array([spot.centre for spot in scene.spots])))
+
+
+def svg(shapes: list[Disc | Quad]) -> str:
+    """Shapes as SVG elements. There may be tens of thousands, and they hold no text."""
+    return "".join(
+        '<circle cx="{:.1f}" cy="{:.1f}" r="{:.1f}" fill="{}"/>'.format(*shape)
+        if isinstance(shape, Disc)
+        else '<path d="M{}z" fill="{}"/>'.format(" ".join(f"{x:.1f} {y:.1f}" for x, y in shape.corners), shape.colour)
+        for shape in shapes
+    )
 
 
 def _png(greys: np.ndarray) -> str:

@@ -38,7 +38,7 @@ def mesh_patches(result: Screening, which: np.ndarray) -> list[Patch]:
     for hole, reach in zip(which, reaches, strict=True):
         slab = np.flatnonzero(abs(along - along[holes.sides.nodes[holes.side_hole == hole][0, 0]]) < 1.3 * reach)
         near[slab[np.linalg.norm(model.points[slab] - holes.centre[hole], axis=1) < reach]] = True
-    cells = np.flatnonzero(near[model.corners].any(axis=1))
+    cells = np.unique(np.flatnonzero(near[model.corners]) // 4)
     centres = model.corner_points(cells).mean(axis=1)
     patches = []
     for hole, half, reach in zip(which, halves, reaches, strict=True):

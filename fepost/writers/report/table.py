@@ -19,7 +19,8 @@ class Table(NamedTuple):
     """The numeric columns. Those with no value at all are left out, but for the one that the verdict rests on."""
 
     headings: list[Heading]
-    cells: list[tuple[str, ...]]
+    cells: list[str]
+    """For each row, its cells as HTML. They hold only numbers, and thousands of rows are faster joined here."""
     centres: list[str]
     notes: list[str]
 
@@ -62,10 +63,11 @@ def hole_table(result: Screening, rows: list[dict[str, Any]]) -> Table:
         values = [row.get(key) for row in rows]
         if key == result.measure or any(value is not None for value in values):
             headings.append(Heading(key, title, _unit(result, key)))
-            columns.append(["–" if value is None else text(value) for value in values])
+            cells = {value: f"<td>{'–' if value is None else text(value)}</td>" for value in set(values)}
+            columns.append([cells[value] for value in values])
     centres = [point(row["centre"], row["radius"]) for row in rows]
     notes = ["; ".join(filter(None, [row["instance"], row["set"], row["reason"], *row["flags"]])) for row in rows]
-    return Table(headings, list(zip(*columns, strict=True)), centres, notes)
+    return Table(headings, list(map("".join, zip(*columns, strict=True))), centres, notes)
 
 
 def _unit(result: Screening, key: str) -> str:

@@ -39,6 +39,7 @@
     sorted = start.sort((a, b) => compare(a.cells[column], b.cells[column]) || 0);
     show();
   }));
+  table.tHead.addEventListener("keydown", event => event.key === "Enter" && event.target.click());
   filter.addEventListener("input", show);
   verdict.addEventListener("change", show);
 })();
