@@ -73,8 +73,10 @@ def read(paths: Sequence[Path], settings: Settings) -> ShellModel:
 
 def _sign(head: bytes) -> re.Pattern[str] | None:
     text = decode(head)
-    # A data file echoes keywords and a report starts with asterisks; a deck's comments may say anything.
+    # A data file echoes keywords and a report starts with asterisks; a deck's comments and heading may say anything.
     plain = re.sub(r"(?m)^[ \t]*+\*\*.*", "", text)
+    if re.match(r"\s*+\*[a-z]{2}", plain, re.IGNORECASE) and _DECK.search(text):
+        return _DECK
     return next((sign for sign in _PARSERS if sign.search(plain)), _DECK if _DECK.search(text) else None)
 
 

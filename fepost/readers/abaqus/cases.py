@@ -13,10 +13,11 @@ from fepost.readers.abaqus.faces import face_values
 from fepost.readers.abaqus.field import global_field
 from fepost.readers.abaqus.locate import locate
 from fepost.readers.abaqus.mesh import Mesh
-from fepost.readers.abaqus.origin import job_notes, step_notes
+from fepost.readers.abaqus.origin import check_continuity, job_notes, step_notes
 from fepost.readers.abaqus.passage import Passage
 from fepost.readers.abaqus.sections import Sections
 from fepost.readers.abaqus.table import FORCES, MOMENTS, REQUEST, STRESS, Frame, Position, Results, Table
+from fepost.readers.cases import case_name, file_names
 from fepost.settings import Settings
 
 
@@ -41,6 +42,8 @@ def load_cases(
     files: dict[Path, Results], mesh: Mesh, sections: Sections, settings: Settings
 ) -> tuple[tuple[LoadCase, ...], list[str]]:
     """The load cases, in the order of the files, and the notes on them."""
+    if not files:
+        return (), []
     notes = [note for results in files.values() for note in results.notes]
     cases: list[_Case] = []
     for tables in _frames(files, notes):
@@ -54,13 +57,18 @@ def load_cases(
                 notes.append(f"{case.place.path.name} repeats a frame of {twin.place.path.name}, which is used once.")
             else:
                 cases.append(case)
-    if files and not cases:
+    if not cases:
         raise FepostError("Has no results for the deck's shell elements", REQUEST, path=next(iter(files)))
     names = _names(cases)
-    for name, case in zip(names, cases, strict=True):
-        notes += case.notes + job_notes(case.frame, case.place, case.means, mesh)
-        if not case.covered.all():
-            notes.append(f"Load case {name} has results for {case.covered.sum()} of {len(mesh)} shell elements.")
+    for case in cases:
+        notes += case.notes + job_notes(case.frame, case.place, mesh)
+    # Each file's strongest frame stands for it: an unloaded one is only noise.
+    for case in {c.place.path: c for c in sorted(cases, key=lambda c: np.nansum(abs(c.means)))}.values():
+        check_continuity(case.means, case.place, mesh, sections)
+    counts = [int(case.covered.sum()) for case in cases]
+    if min(counts) < len(mesh):
+        subject = "The files have" if len(set(counts)) == 1 else f"Load case {names[counts.index(min(counts))]} has"
+        notes.append(f"{subject} results for {min(counts)} of {len(mesh)} shell elements.")
     notes += step_notes([case.frame for case in cases], mesh.deck)
     return tuple(LoadCase(name, case.load) for name, case in zip(names, cases, strict=True)), notes
 
@@ -126,15 +134,15 @@ def _repeats(case: _Case, other: _Case) -> bool:
 
 def _names(cases: list[_Case]) -> list[str]:
     """The step's name; with the increment where a step has several, and the file's where that is still not enough."""
-    per_step = Counter((case.place.path, case.frame.step) for case in cases)
-    names = []
-    for case in cases:
-        step = case.frame.step or case.place.path.stem
-        names.append(f"{step}:{case.frame.increment}" if per_step[case.place.path, case.frame.step] > 1 else step)
-    for prefix in (lambda path: path.stem, str):
-        counts = Counter(name.casefold() for name in names)
-        labels = [f"{prefix(case.place.path)}:{name}" for name, case in zip(names, cases, strict=True)]
-        chosen = [label if counts[name.casefold()] > 1 else name for name, label in zip(names, labels, strict=True)]
-        if len(set(chosen)) == len(chosen):
-            break
-    return chosen
+    paths = list(dict.fromkeys(case.place.path for case in cases))
+    files = dict(zip(paths, file_names(paths), strict=True))
+    frames = Counter((case.place.path, case.frame.step) for case in cases)
+    names = [
+        case_name(case.frame.step, case.frame.increment if frames[case.place.path, case.frame.step] > 1 else "")
+        for case in cases
+    ]
+    counts = Counter(name.casefold() for name in names)
+    return [
+        name if name and counts[name.casefold()] == 1 else case_name(files[case.place.path], name)
+        for name, case in zip(names, cases, strict=True)
+    ]

@@ -12,6 +12,7 @@ from fepost.text import read_text
 MAX_DEPTH = 16
 MAX_INCLUDES = 10_000
 
+_NEEDED_INPUT = {"NODE", "ELEMENT", "NSET", "ELSET", "NODALTHICKNESS", "DISTRIBUTION", "MPC", "EQUATION", "PARAMETER"}
 _SWITCHES = {"GENERATE", "INTERNAL", "UNSORTED", "COMPOSITE", "SYMMETRIC", "NODALTHICKNESS", "NLGEOM", "PERTURBATION"}
 
 
@@ -84,7 +85,9 @@ class _Reader:
         keyword = Keyword(squeeze(name)[1:], {squeeze(key): value.strip() for key, _, value in pairs}, head)
         if keyword.name != "INCLUDE":
             self.keywords.append(keyword)
-        if keyword.name == "INCLUDE" or "INPUT" in keyword.options:
+        if keyword.name == "INCLUDE" or (keyword.name in _NEEDED_INPUT and "INPUT" in keyword.options):
+            if "PASSWORD" in keyword.options:
+                raise keyword.error("reads an encrypted file", "Give fepost the .odb instead")
             path = self._find(keyword)
             if path.resolve() in chain:
                 raise keyword.error(f"reads {path.name}, which is being read already: the includes loop", "Remove one")

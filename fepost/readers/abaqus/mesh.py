@@ -70,7 +70,7 @@ class Mesh:
     def scope_named(self, name: str, place: Passage) -> int:
         """The scope of an instance, or of a region in one, as a report names it."""
         instances = self.deck.instances or {_ONLY_INSTANCE: 0}
-        owner = name.strip('"').upper()
+        owner = name[:500].strip('"').upper()
         while "." in owner and owner not in instances:
             owner = owner.rpartition(".")[0].strip('"')
         if owner in instances:

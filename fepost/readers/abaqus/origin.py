@@ -6,28 +6,32 @@ from fepost import topology
 from fepost.readers.abaqus.deck import Deck
 from fepost.readers.abaqus.mesh import Mesh
 from fepost.readers.abaqus.passage import Passage
+from fepost.readers.abaqus.sections import Sections
 from fepost.readers.abaqus.table import Frame
 
 _SAMPLE = 20_000
 _ENOUGH_PAIRS = 200
+_LEAST_LIKENESS = 0.3  # the rank correlation of neighbouring cells' stresses
 
 
-def job_notes(frame: Frame, place: Passage, means: np.ndarray, mesh: Mesh) -> list[str]:
+def job_notes(frame: Frame, place: Passage, mesh: Mesh) -> list[str]:
     """Files get renamed, and loads get changed, so another name alone is only noted."""
-    renamed = bool(frame.job) and frame.job.casefold() != mesh.deck.path.stem.casefold()
+    if not frame.job or frame.job.casefold() == mesh.deck.path.stem.casefold():
+        return []
     steps = [step.name.casefold() for step in mesh.deck.steps]
-    if renamed and steps and frame.step and frame.step.casefold() not in steps:
+    if steps and frame.step and frame.step.casefold() not in steps:
         raise mesh.foreign(place, f"They name the job {frame.job} and the step {frame.step}, which it lacks")
-    if _scrambled(means, mesh):
-        why = "The stresses of neighbouring elements are unrelated, as when the mesh has changed"
-        if renamed:
-            raise mesh.foreign(place, f"They name the job {frame.job}. {why}")
-        return [f"{why}: check that {place.path.name} is from this deck."]
-    if renamed:
-        return [
-            f"{place.path.name} is from the job {frame.job}, whose mesh is taken to be that of {mesh.deck.path.name}."
-        ]
-    return []
+    return [f"{place.path.name} is from the job {frame.job}, whose mesh is taken to be that of {mesh.deck.path.name}."]
+
+
+def check_continuity(means: np.ndarray, place: Passage, mesh: Mesh, sections: Sections) -> None:
+    """The results of an earlier, coarser mesh have only numbers that the deck has too, but on other elements."""
+    if not _scrambled(means, mesh):
+        return
+    if np.isnan(means[:, 0]).any():
+        raise mesh.foreign(place, "They lack elements, and the stresses of neighbouring ones are unrelated")
+    reason = f"the stresses of neighbouring elements are unrelated: {place.path.name} may be from another mesh"
+    sections.exclude(reason, np.arange(len(mesh)))
 
 
 def _scrambled(means: np.ndarray, mesh: Mesh) -> bool:
@@ -42,9 +46,9 @@ def _scrambled(means: np.ndarray, mesh: Mesh) -> bool:
     if apart.sum() < _ENOUGH_PAIRS:
         return False
     size = np.linalg.norm(means[cells], axis=1)
-    near, far = size[across[own, side][apart]], size[own[apart]]
-    typical = abs(far - np.random.default_rng(0).permutation(near)).mean()
-    return bool(typical > 0.05 * size.mean() and abs(far - near).mean() > 0.8 * typical)
+    rank = size.argsort().argsort()  # so that a few peaks do not decide
+    likeness = np.corrcoef(rank[own[apart]], rank[across[own, side][apart]])[0, 1]
+    return bool(size.std() > 0.05 * size.mean() and likeness < _LEAST_LIKENESS)
 
 
 def step_notes(frames: list[Frame], deck: Deck) -> list[str]:

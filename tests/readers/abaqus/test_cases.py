@@ -35,7 +35,7 @@ def test_frames_of_one_step_are_named_by_increment(tmp_path, read):
     deck, report = (job := strip()).write(tmp_path, "rpt")
     later = layouts.rpt(replace(job, steps={"live": scaled(job, 2)})).replace("Increment      1", "Increment     12")
     report.write_text(report.read_text() + later)
-    assert [case.name for case in read([deck, report]).load_cases] == ["live:1", "live:12"]
+    assert [case.name for case in read([deck, report]).load_cases] == ["live 1", "live 12"]
 
 
 def test_reports_that_complete_each_other_are_one_case(tmp_path, read):
@@ -59,7 +59,7 @@ def test_two_runs_of_one_job_in_two_files_are_two_states(tmp_path, read):
     paths = (job := strip()).write(tmp_path, "rpt")
     (again := tmp_path / "again.rpt").write_text(layouts.rpt(replace(job, steps={"live": scaled(job, 2)})))
     model = read([*paths, again])
-    assert [case.name for case in model.load_cases] == ["job:live", "again:live"]
+    assert [case.name for case in model.load_cases] == ["job live", "again live"]
     assert_holds(model, job, case=1, factor=2)
 
 
@@ -99,11 +99,12 @@ def test_results_of_a_renumbered_mesh(tmp_path, read):
     job = strip("S4R", 16, 14)
     shuffled = [job.cells[k] for k in np.random.default_rng(0).permutation(len(job.cells))]
     deck, report = replace(job, cells=shuffled).write(tmp_path, "rpt")
-    assert not any("unrelated" in note for note in read([deck, report]).notes)
+    assert not read([deck, report]).unassessable
     job.write_deck(tmp_path)
-    assert any("unrelated" in note for note in read([deck, report]).notes)
+    assert ["unrelated" in reason for reason in read([deck, report]).unassessable] == [True]
+    strip("S4R", 17, 14).write_deck(tmp_path)
     with pytest.raises(FepostError, match=r"another job.*unrelated"):
-        read([deck.rename(tmp_path / "finer.inp"), report])
+        read([deck, report])
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,11 @@ def test_loose_syntax(read_deck):
     assert (model.thickness.tolist(), model.poisson.tolist()) == ([9, 9], [0.28, 0.28])
 
 
+def test_what_does_not_concern_the_mesh_is_passed_over(read_deck):
+    heading = "*Heading\nField Output Report by Element Label, for Abaqus\n"
+    assert read_deck(f"{heading}{PLATE}*Amplitude, name=A, input=gone.txt\n").points.tolist() == POINTS
+
+
 def test_a_part_placed_twice_is_moved_and_then_turned(read_deck):
     rest = "*Elset, elset=Both\nOne.10, two.Plate\n*Elset, elset=_Picked, internal, instance=Two\n20,\n"
     model = read_deck(assembly(instance("One") + instance("Two", "10, 0, 5\n1, 0, 0, 1, 0, 1, 90\n"), rest))
@@ -219,6 +224,7 @@ def test_keywords_that_move_nodes_are_refused(read_deck, keyword):
         (PLATE.replace("Section, elset=Plate", "Section, elset=Web"), "line 11: 'Web' is no element"),
         (PLATE.replace("S4R", "CPE4"), "no shell or plane-stress elements, only CPE4"),
         (PLATE + "*Include, input=gone.inp", "line 18: .*'gone.inp', which is missing"),
+        (PLATE + "*Include, input=job.inp, password=x", "line 18: .*encrypted"),
         (PLATE + "*Include, input=job.inp", "line 18: .*the includes loop"),
         (PLATE + "*Elset, elset=Huge, generate\n1, 999999999", "line 19: .*limit of 20,000,000"),
         (PLATE + "*Elset, elset=A\nB\n*Elset, elset=B\nA", "line 19: 'B' is no element"),
