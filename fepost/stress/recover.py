@@ -62,7 +62,7 @@ def edge_stress(model: ShellModel, holes: Holes, settings: Settings, progress: P
     result = EdgeStress(
         holes, names, angle, arc, position, membrane, bending, thin, loaded,
         np.add.reduceat(solution.error_products, first_arc),
-        errors.mesh_uncertainty(np.maximum.reduceat(rim.step, first_arc)),
+        errors.mesh_uncertainty(np.maximum.reduceat(rim.step, first_arc), loaded),
         reason, {LOADED: loaded}, notes,
     )  # fmt: skip
     return result if near.plain is None else _as_read(result, near.plain)

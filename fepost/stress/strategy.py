@@ -3,7 +3,7 @@
 The thresholds are shares of `scale`, the size of each arc's stresses. They were set on the models of docs/validation.md.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -71,8 +71,9 @@ def _modes(batch: Batch, action: Action, order: int, *, free: bool, ring: bool) 
 
 def _windowed(batch: Batch, action: Action, nodal: bool, *, free: bool) -> Estimate:
     """By the reading that matches best; the error holds how far a shorter reach and a lower order move the peak."""
-    # Windows narrow with the mesh; more so on a loaded edge, whose stress has a kink where the bearing ends.
+    # Windows narrow with the mesh; a loaded edge's, whose stress has a kink, also keep closer to the edge.
     count, sides, narrowest = (16, 6, 0.6) if free else (32, 3.5, 0.3)
+    batch = batch if free else replace(batch, weight=batch.weight * 0.4**batch.layer)
     windows = Windows(batch, count, np.clip(sides * batch.step, narrowest, _WIDEST))
     modes, edge = _modes(batch, action, _WINDOW_ORDER, free=free, ring=False)
     designs = readings(modes, batch.rho, batch.angle, batch.spread, nodal)
@@ -94,5 +95,7 @@ def _is_loaded(batch: Batch, action: Action, free_misfit: np.ndarray) -> np.ndar
     modes, edge = _modes(batch, action, 2, free=False, ring=False)
     windows = Windows(batch, 12, np.full(len(batch.span), _WIDEST))
     fit = windows.fit(readings(modes, batch.rho, batch.angle, batch.spread, False)[0], edge, batch.weight)
-    bearing = np.abs(errors.with_changes(fit.radial)).max(axis=1) > _BEARING[action] * batch.scale
+    # A junction at an arc's end loads the edge there, and is no fastener.
+    inside = batch.closed[:, None] | (np.abs(batch.edge_angle) <= (batch.span / 2 - batch.step)[:, None])
+    bearing = np.abs(errors.with_changes(fit.radial) * inside[..., None]).max(axis=1) > _BEARING[action] * batch.scale
     return np.any(bearing & (errors.misfit(batch, fit) / batch.scale < free_misfit / 2), axis=1)
