@@ -89,7 +89,8 @@ def fit_circles(outline: Outline, sides: Groups) -> Circles:
 
     tilt = mean_tilt()
     conical = tilt > _FLATTEST_CONE
-    conical[conical] = are_conical(outline, sides[conical], Cloud.of(points, edge[conical]))
+    if conical.any():
+        conical[conical] = are_conical(outline, sides[conical], Cloud.of(points, edge[conical]))
 
     behind = points.take(outline.behind[at, 0], axis=0) - sides.spread(centre)
     warp = np.sqrt(sides.mean(dot(behind, sides.spread(normal)) ** 2))

@@ -14,7 +14,7 @@ from fepost.holes.types import Opening
 _POINT = "If it is a hole, point at its centre with --hole-at."
 _OTHERWISE = "Check it by other means."
 REASONS = {
-    "cut-out": f"It is not round, as a slot, an ellipse or a rectangle is not. {_OTHERWISE} {_POINT}",
+    "cut-out": f"It is not round (a slot, an ellipse, a rectangle), or it bends round a fold. {_OTHERWISE} {_POINT}",
     "coarse hole": f"Its corners lie on a circle, but it has fewer than {FEWEST_EDGES} edges per turn, or one very "
     "long edge. If it is a hole, refine the mesh, or point at its centre with --hole-at.",
     "crack": "It is a crack, a slit or an unmerged seam with no hole at its end. Check it by fracture mechanics, "

@@ -45,7 +45,7 @@ def box(x0=-80, y0=-60, x1=80, y1=60):
 
 def shell(points, corners, thickness=9.0):
     corners = np.pad(corners, ((0, 0), (0, 4 - np.shape(corners)[1])), constant_values=-1).astype(np.int32)
-    return ShellModel(np.asarray(points, float), corners, np.full(len(corners), thickness))
+    return ShellModel(np.ascontiguousarray(points, float), corners, np.full(len(corners), thickness))
 
 
 def plate(*loops, lines=(), cracks=()):
