@@ -17,12 +17,12 @@ from fepost.readers.abaqus import csv_report, fil, printout, report
 from fepost.readers.abaqus.cases import load_cases
 from fepost.readers.abaqus.deck import Deck
 from fepost.readers.abaqus.mesh import Mesh
-from fepost.readers.abaqus.passage import MAX_BYTES, Passage
+from fepost.readers.abaqus.passage import Passage, read_passage
 from fepost.readers.abaqus.sections import Sections
 from fepost.readers.abaqus.shell_model import shell_model
 from fepost.readers.abaqus.table import Results
 from fepost.settings import Settings
-from fepost.text import decode, read_bytes, read_text
+from fepost.text import decode, read_bytes
 
 _HEAD = 2**16
 _DECK = re.compile(
@@ -60,11 +60,7 @@ def read(paths: Sequence[Path], settings: Settings) -> ShellModel:
             if path.resolve() not in {file.resolve() for file in mesh.deck.files}:
                 raise FepostError(f"Is a second deck, after {decks[0].name}", "Give one job's deck only", path=path)
         sections = Sections(mesh, settings.thickness and settings.thickness / settings.units.factor("length"))
-        results = {
-            path: _PARSERS[sign](Passage(read_text(path, MAX_BYTES), path), mesh)
-            for path, sign in signs.items()
-            if sign is not _DECK
-        }
+        results = {path: _PARSERS[sign](read_passage(path), mesh) for path, sign in signs.items() if sign is not _DECK}
         cases, notes = load_cases(results, mesh, sections, settings)
         model = shell_model(mesh, sections, settings.units)
     notes = list(dict.fromkeys([*model.notes, *notes]))
@@ -72,7 +68,7 @@ def read(paths: Sequence[Path], settings: Settings) -> ShellModel:
 
 
 def _sign(head: bytes) -> re.Pattern[str] | None:
-    text = decode(head)
+    text = decode(head).replace("\xa0", " ")
     # A data file echoes keywords and a report starts with asterisks; a deck's comments and heading may say anything.
     plain = re.sub(r"(?m)^[ \t]*+\*\*.*", "", text)
     if re.match(r"\s*+\*[a-z]{2}", plain, re.IGNORECASE) and _DECK.search(text):

@@ -17,7 +17,7 @@ from fepost.readers.abaqus.table import WANTED, Frame, Results, Table, component
 if TYPE_CHECKING:
     import pandas as pd
 
-SIGN = re.compile(r'(?:element|node)[ \xa0]label[ \xa0"]*+([,;\t|])', re.IGNORECASE)
+SIGN = re.compile(r'(?:element|node)[ _]label[ "]*+([,;\t|])', re.IGNORECASE)
 
 _LABELS = ("elementlabel", "nodelabel", "intpt")
 _GROUPS = ("odbname", "step", "frame", "partinstancename", "sectionname", "sectionpoint")
@@ -42,7 +42,7 @@ def read_csv_report(text: Passage, mesh: Mesh) -> Results:
 def _read_part(part: Passage, separator: str, mesh: Mesh, results: Results) -> None:
     head = part.text.partition("\n")[0]
     titles = [title.strip().strip('"').strip() for title in head.split(separator)]
-    names = ["".join(title.split()).lower() for title in titles]
+    names = [re.sub(r"[\s_]", "", title).lower() for title in titles]
     variables = {index: component(title, part) for index, title in enumerate(titles) if names[index] not in _GROUPS}
     results.variables |= {name: None for name in variables.values() if "-" in name or name in WANTED}
     wanted = {name: index for index, name in variables.items() if name in WANTED}

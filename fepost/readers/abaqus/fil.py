@@ -26,7 +26,7 @@ def read_fil(text: Passage, mesh: Mesh) -> Results:
     numbering = _Numbering(records, mesh)
     headers = np.flatnonzero(records.keys == _HEADER)
     starts = np.flatnonzero(np.isin(records.keys, (_INCREMENT, _MODE)))
-    frames = [_frame(records, start, mesh, text.path.stem) for start in starts]
+    frames = [_frame(records, start, mesh, text.path.stem) for start in starts.tolist()]
     cursor = records.words(headers)
     owner, point, level, location = (cursor.integers() for _ in range(4))
     frame = np.searchsorted(starts, headers) - 1

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from fepost.errors import FepostError
 from fepost.readers.abaqus.parameters import Parameters
-from fepost.readers.abaqus.passage import MAX_BYTES, Passage
-from fepost.text import read_text
+from fepost.readers.abaqus.passage import MAX_BYTES, Passage, read_passage
 
 MAX_DEPTH = 16
 MAX_INCLUDES = 10_000
@@ -66,7 +65,7 @@ class _Reader:
         self.room = MAX_BYTES
 
     def read(self, path: Path, chain: tuple[Path, ...]) -> None:
-        text = read_text(path, self.room)
+        text = read_passage(path, self.room).text
         self.room -= len(text)
         self.files.append(path)
         for is_keyword, passage in _pieces(text, path):

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import FepostError
+from fepost.text import read_text
 
 MAX_BYTES = 2**32
 MAX_LABEL = 999_999_999
@@ -132,6 +133,11 @@ class Passage:
 
     def _not_a_number(self, word: str) -> FepostError:
         return self.error(f"{word[:40]!r} is not a number", "Write numbers as Abaqus does, with a decimal point")
+
+
+def read_passage(path: Path, limit: int = MAX_BYTES) -> Passage:
+    """A whole file. Text that was pasted from a mail or a web page has no-break spaces."""
+    return Passage(read_text(path, limit).replace("\xa0", " "), path)
 
 
 def _float(word: str) -> float | None:

@@ -91,7 +91,7 @@ def component(column: str, place: Passage) -> str:
     name = column.strip().upper()
     if re.match(r"S[FM]?[.-].*(CSYS|\((?!ABS\)))", name):
         raise place.error(f"The column {column.strip()!r} is in axes that the deck does not give", UNTRANSFORM)
-    return re.sub(r"^S[FM]?[.-](?=S[FM]?\d+$)", "", name)
+    return re.sub(r"^S[FM]?[-._ ]+(?=S[FM]?\d+$)", "", name)
 
 
 def fraction_of(description: str, place: Passage) -> float | None:

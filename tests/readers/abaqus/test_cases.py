@@ -17,7 +17,8 @@ def scaled(job, factor):
 
 
 def edit(path, old, new, count=-1):
-    assert old in (text := path.read_text())
+    text = path.read_text()
+    assert old in text
     path.write_text(text.replace(old, new, count))
 
 

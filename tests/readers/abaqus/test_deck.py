@@ -33,7 +33,8 @@ def test_a_bare_deck(read_deck):
 
 def test_loose_syntax(read_deck):
     model = read_deck(
-        "Bridge 12\n*heading\n2*I girder, <draft>\n *NODE ,\n1\n2,2.D0,,\n** one\n\n3,\t2, 1,\n*node\n4, 0, 1, 0, 0, 0, 1\n"
+        "Bridge 12\n*heading\n2*I girder, <draft>\n"
+        " *NODE ,\n1\n2,2.D0,,\n** one\n\n3,\t2, 1,\n*node\n4, 0, 1, 0, 0, 0, 1\n"
         "5, 4\n6, 4, 1, 0,,,\n*ELE MENT, TYPE = s4r,\n** between\n ELSET = plate\n10, 1, 2,\n** inside\n3, 4,\n"
         '20, 2, 5, 6, 3,\n*shellsection, elset="PLATE", material=steel\n9\n' + STEEL
     )

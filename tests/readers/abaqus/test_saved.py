@@ -18,6 +18,7 @@ EDITORS = {
     "UTF-16": lambda text: text.encode("utf-16"),
     "code page": lambda text: text.encode("cp1252"),
     "lower case": lambda text: text.lower().encode(),
+    "pasted": lambda text: text.replace("  ", " \xa0").encode(),
     "trimmed": lambda text: re.sub(r"(?m) +$", "", text).rstrip().encode(),
 }
 
