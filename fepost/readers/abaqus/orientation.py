@@ -5,7 +5,7 @@ import numpy as np
 from fepost.readers.abaqus.elements import Kind
 from fepost.readers.abaqus.keywords import Keyword
 from fepost.readers.abaqus.mesh import Mesh
-from fepost.readers.abaqus.placement import unit
+from fepost.readers.abaqus.placement import unit_or_nan
 from fepost.readers.abaqus.spread import Definitions, distributed
 from fepost.readers.axes import default_axes, projected_axes
 
@@ -94,5 +94,5 @@ def _frames(system: str, points: np.ndarray, at: np.ndarray) -> np.ndarray:
     else:
         y = np.cross(b - a, at - a)
         x = np.cross(y, b - a) if system == "CYLINDRICAL" else at - a
-    x, y = unit(x), unit(y)
+    x, y = unit_or_nan(x), unit_or_nan(y)
     return np.stack([x, y, np.cross(x, y)], axis=-2)

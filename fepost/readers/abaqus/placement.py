@@ -18,7 +18,7 @@ class Placement:
         return points @ self.turn.T + self.shift
 
 
-def unit(vectors: np.ndarray) -> np.ndarray:
+def unit_or_nan(vectors: np.ndarray) -> np.ndarray:
     """Vectors scaled to length 1; NaN where they have none."""
     size = np.linalg.norm(vectors, axis=-1, keepdims=True)
     return vectors / np.where(size > 0, size, np.nan)
@@ -36,7 +36,7 @@ def instance_placement(keyword: Keyword) -> Placement:
     if not rotations:
         return Placement(shift=shift)
     numbers = rotations[0].numbers(7)
-    pivot, axis, angle = numbers[:3], unit(numbers[3:6] - numbers[:3]), np.radians(numbers[6])
+    pivot, axis, angle = numbers[:3], unit_or_nan(numbers[3:6] - numbers[:3]), np.radians(numbers[6])
     if len(rotations[0].fields()) < 7 or (angle and np.isnan(axis).any()):
         raise rotations[0].error("This is no rotation", "Give two different points on its axis, and the angle")
     cross = np.cross(np.eye(3), np.nan_to_num(axis))
@@ -53,10 +53,10 @@ def system_placement(keyword: Keyword) -> Placement:
     if len(lines[0].fields()) <= 3:
         return Placement(shift=origin)
     if len(lines) > 1:
-        x = unit(on_x - origin)
-        z = unit(np.cross(x, lines[1].numbers(3) - origin))
+        x = unit_or_nan(on_x - origin)
+        z = unit_or_nan(np.cross(x, lines[1].numbers(3) - origin))
     else:
-        x, z = unit((on_x - origin) * [1, 1, 0]), np.array([0.0, 0.0, 1.0])
+        x, z = unit_or_nan((on_x - origin) * [1, 1, 0]), np.array([0.0, 0.0, 1.0])
     turn = np.column_stack([x, np.cross(z, x), z])
     if np.isnan(turn).any():
         raise keyword.error("has points that define no axes", "Give three points that are not on one line")
