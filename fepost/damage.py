@@ -9,7 +9,7 @@ import numpy as np
 from fepost.envelope import assess_envelope, face_patterns
 from fepost.fatigue import miner
 from fepost.fatigue.correction import FACES, MEMBRANE_FACTOR
-from fepost.fatigue.curves import STRESSES, Curve
+from fepost.fatigue.curves import FEWEST_CYCLES, STRESSES, Curve
 from fepost.fatigue.loading import Loading
 from fepost.flags import Flag
 from fepost.model import ShellModel
@@ -18,7 +18,7 @@ from fepost.result import Column, Screening, verdicts
 from fepost.settings import Settings
 from fepost.stress.types import EdgeStress
 
-PLOT_CYCLES = (1e4, 1e9)
+PLOT_CYCLES = (FEWEST_CYCLES, 1e9)
 OPEN_CURVE = Flag(
     "curve-for-open-holes",
     "A fastener or a constraint bears on the edge, but the S-N curve comes from open holes.",
@@ -48,22 +48,12 @@ UNUSED_CASE = Flag(
 
 @dataclass(frozen=True, eq=False)
 class Damage:
-    """A life result, with the way back to the cycles at each hole's worst point."""
+    """A life result, with what gives the cycles at each hole's worst point."""
 
     result: Screening
     loading: Loading
     patterns: np.ndarray
     """(holes, cases): the stress by Eq. 25 at the worst point; zero for a hole that is not assessed."""
-
-    def cycles(self, hole: int) -> tuple[np.ndarray, np.ndarray]:
-        """The ranges and counts of the whole loading there, without partial factors or a cut-off."""
-        return miner.counted(self.patterns[hole], self.loading)
-
-    @property
-    def mix(self) -> np.ndarray:
-        """(holes, cases): the weights on the load cases that give the largest range there."""
-        steps = self.loading.steps.T[miner.extremes(self.patterns, self.loading)[1]]
-        return (steps[:, 0] - steps[:, 1]) * self.loading.largest_factor
 
 
 def assess_damage(
@@ -87,15 +77,17 @@ def assess_damage(
     largest, raised_by = np.full(count, np.nan), 1 + checked.values("uncertainty")
     # Lowering the curve by a factor is the same as raising the stress by it.
     factor = settings.load_partial_factor * settings.partial_factor
+    counting = miner.condensed(loading)
     for curve in used.values():
-        for hole in miner.batches(np.flatnonzero(assessed & (names == curve.name)), 2 * points, loading):
+        summation = miner.Summation(curve, counting)
+        for hole in miner.batches(np.flatnonzero(assessed & (names == curve.name)), 2 * points, counting):
             progress("Counting cycles", int(np.isfinite(largest).sum()), int(assessed.sum()))
             stress = factor * face_patterns(edge, hole, 1.0 if curve.stress == "notch" else 1 / MEMBRANE_FACTOR)
-            sums[:, hole], ranges = miner.damage(stress, loading, curve, raised_by[hole])
+            sums[:, hole], ranges = summation.damage(stress, raised_by[hole])
             worst[hole], largest[hole] = np.lexsort([ranges, sums[0, hole]])[:, -1], ranges.max(axis=1)
             at_worst = np.arange(len(hole)), worst[hole]
             patterns[hole] = face_patterns(edge, hole)[at_worst]
-            place[:, hole] = miner.equivalent(stress[at_worst], loading, curve, sums[0, hole, worst[hole]])
+            place[:, hole] = miner.equivalent(stress[at_worst], counting, curve, sums[0, hole, worst[hole]])
     damage, raised = sums.max(axis=2, initial=0.0)
 
     columns = {
@@ -117,7 +109,7 @@ def assess_damage(
         OPEN_CURVE: np.isin(names, ["notch-drilled", "notch-punched"]) & edge.loaded & assessed,
         BEARING_CURVE: np.isin(names, ["bearing", "bearing-aged"]) & ~edge.loaded & assessed,
         NEAR_KNEE: (damage == 0) & (largest >= of_curve(lambda curve: curve.cut_off_range)) & varies,
-        LOW_CYCLE: largest > of_curve(lambda curve: curve.range_at(PLOT_CYCLES[0])),
+        LOW_CYCLE: largest > of_curve(lambda curve: curve.range_at(FEWEST_CYCLES)),
         UNUSED_CASE: assessed & bool(loading.unused),
     }
     result = replace(
@@ -128,7 +120,7 @@ def assess_damage(
         flags=flags,
         assumptions=(*checked.assumptions, *_assumptions(list(used.values()), settings)),
         details={
-            "curves": {name: _drawn(curve, settings) for name, curve in used.items()},
+            "curves": {name: _drawn(curve, place[0], settings) for name, curve in used.items()},
             "loading": {
                 "reading": loading.reading,
                 "unit": loading.unit,
@@ -137,7 +129,7 @@ def assess_damage(
             },
         },
     )
-    return Damage(result, loading, patterns)
+    return Damage(result, counting, patterns)
 
 
 def _life(damage: np.ndarray, loading: Loading, period: float | None) -> dict[str, Column]:
@@ -161,10 +153,11 @@ def _worst_point(edge: EdgeStress, worst: np.ndarray, assessed: np.ndarray) -> d
     }
 
 
-def _drawn(curve: Curve, settings: Settings) -> dict[str, Any]:
-    """The design curve as a line on log axes, in the user's units."""
+def _drawn(curve: Curve, holes_at: np.ndarray, settings: Settings) -> dict[str, Any]:
+    """The design curve as a line on log axes, in the user's units, long enough to pass the cycles `holes_at`."""
     scale = settings.partial_factor * settings.units.factor("stress")
-    corners = {*PLOT_CYCLES, curve.knee, curve.cut_off} - {np.inf}
+    reach = np.append(holes_at[holes_at > 0], PLOT_CYCLES)
+    corners = {float(reach.min()), float(reach.max()), curve.knee, curve.cut_off} - {np.inf}
     return {
         "stress": curve.stress,
         "basis": curve.basis,

@@ -23,22 +23,17 @@ def face_patterns(edge: EdgeStress, hole: np.ndarray, membrane_scale: float = 1.
 
 def assess_envelope(model: ShellModel, edge: EdgeStress, loading: Loading, settings: Settings) -> Screening:
     """What `screen` says of the loading's largest ranges. The SCF stays that of the load cases as they were solved."""
-    result = solved = assess(model, edge, settings if loading.reading != "history" else _any_ratio(settings))
     if loading.reading == "history":
         result = _history(model, edge, loading, settings)
-    elif loading.largest_factor != 1:
-        count, cases = edge.membrane.shape[:2]
-        weights = np.broadcast_to(np.eye(cases) * loading.largest_factor, (count, cases, cases))
+    else:
+        weights = np.eye(len(edge.load_cases), dtype=np.float32)[None] * loading.largest_factor
         result = assess(model, _mixed(edge, weights, edge.load_cases), settings)
     # The check's first sentence says how it read the load cases; here the loading says that.
-    reading = len(model.notes) + len(edge.notes)
-    assumptions = (*result.assumptions[:reading], *loading.notes, *result.assumptions[reading + 1 :])
-    columns = {**result.columns, "scf": solved.columns["scf"]}
+    assumptions = (*loading.notes, *result.assumptions[1:])
+    columns = dict(result.columns)
+    if np.isfinite(result.values("scf")).any():
+        columns["scf"] = assess(model, edge, replace(settings, stress_ratio=None)).columns["scf"]
     return replace(result, edge=edge, settings=settings, columns=columns, assumptions=assumptions)
-
-
-def _any_ratio(settings: Settings) -> Settings:
-    return replace(settings, stress_ratio=None)
 
 
 def _history(model: ShellModel, edge: EdgeStress, loading: Loading, settings: Settings) -> Screening:

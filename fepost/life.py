@@ -9,6 +9,7 @@ from fepost.damage import assess_damage
 from fepost.errors import FepostError
 from fepost.fatigue.curves import CHOICES, Curve, curve_named
 from fepost.fatigue.loading import check_loading, loading_from
+from fepost.fracture.screened import add_crack_growth, crack_inputs
 from fepost.holes import find_holes
 from fepost.holes.types import Holes
 from fepost.model import ShellModel
@@ -22,25 +23,29 @@ from fepost.stress import edge_stress
 
 def life_files(paths: Sequence[Path], settings: Settings, progress: Progress = silent) -> Screening:
     # Reading can take long, so what the settings alone show to be wrong is refused first.
-    _named_curves(settings)
-    check_loading(settings)
+    _check(settings)
     progress("Reading", 0, 0)
     return life_model(read_model(paths, settings), settings, progress)
 
 
 def life_model(model: ShellModel, settings: Settings, progress: Progress = silent) -> Screening:
+    _check(settings)
     loading = loading_from([case.name for case in model.load_cases], settings)
     progress("Finding holes", 0, 0)
     holes = find_holes(model, settings)
     curves = _hole_curves(model, holes, settings)
     edge = edge_stress(model, holes, settings, progress)
     damage = assess_damage(model, edge, loading, curves, settings, progress)
-    if not settings.crack_growth:
-        return damage.result
-    from fepost.fracture.screened import add_crack_growth
+    if settings.crack_growth:
+        return add_crack_growth(damage.result, damage.loading, damage.patterns, progress)
+    return damage.result
 
-    progress("Growing cracks", 0, 0)
-    return add_crack_growth(damage.result, damage.mix, damage.cycles)
+
+def _check(settings: Settings) -> None:
+    _named_curves(settings)
+    check_loading(settings)
+    if settings.crack_growth:
+        crack_inputs(settings)
 
 
 def _named_curves(settings: Settings) -> dict[str, Curve]:

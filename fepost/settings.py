@@ -136,7 +136,7 @@ class Settings:
             low, high = (self.units.show(radius, "length") for radius in (self.min_radius, self.max_radius))
             raise FepostError(f"min-radius, {low}, is above max-radius, {high}, so no hole is left", "Swap them")
 
-    def derive(self, config: str | Path | None = None, **options: Any) -> "Settings":
+    def derive(self, /, config: str | Path | None = None, **options: Any) -> "Settings":
         """These settings, changed by a TOML file and then by options as users type them. None changes nothing."""
         given = {name: value for name, value in options.items() if value is not None}
         changes: dict[str, Any] = {"units": units_named(given["units"]) if "units" in given else self.units}

@@ -32,9 +32,9 @@ class LifeOptions:
     crack_growth: bool | None = None
     """Also give the cycles for a flaw to grow from --initial to --final."""
     initial: str | None = None
-    """The size of the flaw at the hole's edge, for --crack-growth."""
+    """The size of the flaw at the hole's edge, for --crack-growth. Default 0.064 mm."""
     final: str | None = None
-    """The size of the crack at the end, for --crack-growth."""
+    """The size of the crack at the end, from the hole's edge. Default 10 mm."""
 
 
 def life(

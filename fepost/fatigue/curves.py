@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Literal
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from fepost.errors import FepostError
 from fepost.settings import OwnCurve
 from fepost.units import Units
 
 CLASS_CYCLES = 2e6
+FEWEST_CYCLES = 1e4
+"""No curve has tests behind it below this life."""
 STRESSES = {
     "notch": "the edge stress of Eq. 25, 1.07 membrane + eta bending",
     "peak": "the shell model's own peak stress, membrane + eta bending, without the 1.07",
@@ -59,22 +58,11 @@ class Curve:
             words += f", else slope {self.lower_slope:g} from there down to {units.show(self.cut_off_range, 'stress')}"
         return words
 
-    def cycle_damage(self, ranges: np.ndarray) -> np.ndarray:
-        """1 / N for each range, in a loading that reaches the knee."""
-        if math.isinf(self.knee):
-            return (ranges / self.strength) ** self.slope / CLASS_CYCLES
-        ratio = ranges / self.knee_range
-        damage = ratio**self.slope
-        if self.knee < self.cut_off:
-            damage *= np.minimum(ratio, 1.0) ** (self.lower_slope - self.slope)
-        damage *= (ranges >= self.cut_off_range) / self.knee
-        return damage
-
-    def life(self, ranges: ArrayLike) -> np.ndarray:
+    def life(self, stress_range: float) -> float:
         """Cycles to failure at constant amplitude; infinite below the knee."""
-        ranges = np.asarray(ranges, float)
-        with np.errstate(divide="ignore"):
-            return np.where(ranges < self.knee_range, np.inf, 1 / self.cycle_damage(ranges))
+        if stress_range < self.knee_range or stress_range == 0:
+            return math.inf
+        return CLASS_CYCLES * (self.strength / stress_range) ** self.slope
 
 
 @dataclass(frozen=True)
@@ -105,6 +93,8 @@ def _notch(finish: str, strength: float, net_class: int) -> Curve:
 
 BEARING_FITS = {"bearing": Regression(24.2, 6.96, 0.255), "bearing-aged": Regression(13.8, 3.05, 0.318)}
 """The built-up member study's Eq. 4-6, and its fit to all its data."""
+JOSI_FIT = Regression(20.0, 6.95)
+"""Its Eq. 4-4, for the gross stress range times Josi's correction factor."""
 NET_SECTION = {
     "drilled": Curve("FAT 90", "Baptista and Nussbaumer's class for drilled or reamed holes", 90.0, "nominal"),
     "punched": Curve("FAT 71", "Baptista and Nussbaumer's class for punched or thermally cut holes", 71.0, "nominal"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -22,21 +23,29 @@ class Loading:
     steps: np.ndarray
     """(cases, steps): the factor on each load case at each step of one event."""
     levels: np.ndarray
-    """(sizes, 2): a factor on the whole event, and how often the event comes at that size."""
+    """(sizes, 2): a factor on the whole event, rising, and how often the event comes at that size."""
     closed: bool = True
     """Whether the residue closes into whole cycles."""
     unused: tuple[str, ...] = ()
     """The load cases that the event leaves out."""
     notes: tuple[str, ...] = ()
-
-    @property
-    def applied(self) -> float:
-        """How many events there are in all."""
-        return float(self.levels[:, 1].sum())
+    applied: float = 1.0
+    """How many of `unit` there are in all."""
 
     @property
     def largest_factor(self) -> float:
-        return float(self.levels[:, 0].max())
+        return float(self.levels[-1, 0])
+
+    @cached_property
+    def varying(self) -> np.ndarray:
+        """For each load case, whether its factor ever changes."""
+        return np.ptp(self.steps, axis=1) > 0
+
+    @cached_property
+    def extreme_steps(self) -> np.ndarray | None:
+        """Where one load case alone varies: the two steps at which every point has its extremes."""
+        factors = self.steps[self.varying]
+        return np.array([factors.argmax(), factors.argmin()]) if len(factors) == 1 else None
 
 
 def check_loading(settings: Settings) -> None:
@@ -53,11 +62,10 @@ def check_loading(settings: Settings) -> None:
 
 def loading_from(cases: Sequence[str], settings: Settings) -> Loading:
     """The loading that the settings describe, for load cases of these names."""
-    check_loading(settings)
     event = _history(settings.history, cases, settings) if settings.history else _states(cases, settings)
     repeats = settings.cycles or 1.0
     levels = read_spectrum(settings.spectrum) if settings.spectrum else event.levels
-    loading = replace(event, levels=levels * [1.0, repeats])
+    loading = replace(event, levels=levels * [1.0, repeats], applied=float(levels[:, 1].sum()) * repeats)
     note = f"The loading is {loading.applied:,.10g} {event.unit}, and life_cycles counts the same"
     if settings.spectrum:
         note += (

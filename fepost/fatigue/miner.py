@@ -4,11 +4,12 @@ A point's `pattern` is its stress under each load case; its signal is that patte
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from fepost.fatigue import rainflow
-from fepost.fatigue.curves import Curve
+from fepost.fatigue.curves import CLASS_CYCLES, Curve
 from fepost.fatigue.loading import Loading
 
 SAMPLES = 2**16
@@ -28,42 +29,93 @@ def _signals(patterns: np.ndarray, loading: Loading) -> Iterator[tuple[np.ndarra
 
 def extremes(patterns: np.ndarray, loading: Loading) -> tuple[np.ndarray, np.ndarray]:
     """For patterns (..., cases): each one's largest range, and (..., 2) its highest and its lowest step."""
-    steps = np.empty((*patterns.shape[:-1], 2), int)
-    for rows, signals in _signals(patterns, loading):
+    steps, candidates = np.empty((*patterns.shape[:-1], 2), int), loading.extreme_steps
+    searched = loading if candidates is None else replace(loading, steps=loading.steps[:, candidates])
+    for rows, signals in _signals(patterns, searched):
         steps.reshape(-1, 2)[rows] = np.column_stack([signals.argmax(axis=1), signals.argmin(axis=1)])
+    steps = steps if candidates is None else candidates[steps]
     change = loading.steps.T[steps[..., 0]] - loading.steps.T[steps[..., 1]]
     return np.sum(patterns * change, axis=-1) * loading.largest_factor, steps
 
 
-def damage(
-    patterns: np.ndarray, loading: Loading, curve: Curve, raised_by: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """For patterns (holes, points, cases): Miner's sums (2, holes, points), and each point's largest range.
+class Summation:
+    """Miner's sum on one curve under one loading."""
 
-    The second sum is with each hole's stress times `raised_by`, which is at least 1. The only points not counted are
-    those whose largest range stays below the knee even then: the curve gives them no damage.
-    """
-    count, points, _ = patterns.shape
-    sums, largest = np.zeros((2, count * points)), np.empty(count * points)
-    scales = np.stack([np.ones(count), raised_by]).repeat(points, axis=1)
-    for rows, signals in _signals(patterns, loading):
-        largest[rows] = np.ptp(signals, axis=1) * loading.largest_factor
-        live = ~(largest[rows] * scales[1, rows] < curve.knee_range)
-        if live.any():
-            cycles = rainflow.count(signals if live.all() else signals[live], closed=loading.closed)
-            for total, scale in zip(sums, scales[:, rows[live]], strict=True):
-                ranges = cycles.ranges * scale[cycles.signal]
-                each = sum(times * curve.cycle_damage(factor * ranges) for factor, times in loading.levels)
-                total[rows[live]] = np.bincount(cycles.signal, each * cycles.counts, len(scale))
-    sums[largest * scales < curve.knee_range] = 0.0
-    return sums.reshape(2, count, points), largest.reshape(count, points)
+    def __init__(self, curve: Curve, loading: Loading) -> None:
+        self.curve, self.loading = curve, loading
+        # Sums over the levels, so that a spectrum's length costs nothing: from each level up, and below each level.
+        self._factors, times = (loading.levels / [loading.largest_factor, 1]).T
+        self._above = np.append(np.cumsum((times * self._factors**curve.slope)[::-1])[::-1], 0.0)
+        self._below = np.append(0.0, np.cumsum(times * self._factors**curve.lower_slope))
+
+    def damage(self, patterns: np.ndarray, raised_by: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For patterns (holes, points, cases): the sums (2, holes, points), and each point's largest range.
+
+        The second sum is with each hole's stress times `raised_by`, which is at least 1. The only points not counted
+        are those whose largest range stays below the knee even then: the curve gives them no damage.
+        """
+        count, points, _ = patterns.shape
+        sums, largest, knee = np.zeros((2, count * points)), np.empty(count * points), self.curve.knee_range
+        raised = raised_by.repeat(points)
+        for rows, signals in _signals(patterns * self.loading.largest_factor, self.loading):
+            largest[rows] = np.ptp(signals, axis=1)
+            if (live := ~(largest[rows] * raised[rows] < knee)).any():
+                cycles = rainflow.count(signals if live.all() else signals[live], closed=self.loading.closed)
+                sums[0, rows[live]] = cycles.total(self._cycle_damage(cycles.ranges))
+                if knee:
+                    sums[1, rows[live]] = cycles.total(self._cycle_damage(cycles.scaled(raised[rows[live]])))
+        if not knee:
+            sums[1] = sums[0] * raised**self.curve.slope
+        sums[np.stack([largest, largest * raised]) < knee] = 0.0
+        return sums.reshape(2, count, points), largest.reshape(count, points)
+
+    def _cycle_damage(self, ranges: np.ndarray) -> np.ndarray:
+        """The damage that a cycle does at all levels together, from its range at the highest."""
+        curve = self.curve
+        if not curve.knee_range:
+            return _power(ranges / curve.strength, curve.slope) * (self._above[0] / CLASS_CYCLES)
+        ratio, cut_off = ranges / curve.knee_range, curve.cut_off_range / curve.knee_range
+        if len(self._factors) == 1:
+            # The same as below, in a third of the time. Of the two slopes, the one that applies does less damage.
+            damage = _power(ratio, curve.slope)
+            if cut_off < 1:
+                np.minimum(damage, _power(ratio, curve.lower_slope), out=damage)
+            damage *= ratio >= cut_off
+            return damage * (self._above[0] / curve.knee)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            knee, end = (np.searchsorted(self._factors, bound / ratio) for bound in (1.0, cut_off))
+        above, below = self._above[knee], self._below[knee] - self._below[end]
+        return (_power(ratio, curve.slope) * above + _power(ratio, curve.lower_slope) * below) / curve.knee
+
+
+def _power(base: np.ndarray, exponent: float) -> np.ndarray:
+    """Whole slopes are the usual ones, and multiplying is many times faster than numpy's power."""
+    if exponent != int(exponent) or exponent < 2:
+        return base**exponent
+    result = base * base
+    for _ in range(int(exponent) - 2):
+        result *= base
+    return result
 
 
 def counted(pattern: np.ndarray, loading: Loading) -> tuple[np.ndarray, np.ndarray]:
     """The ranges and counts of the whole loading at one point."""
     cycles = rainflow.count(pattern[None] @ loading.steps, closed=loading.closed)
+    real = cycles.ranges > 0
+    counts = np.ones(real.sum()) if cycles.counts is None else cycles.counts[real]
     factors, times = loading.levels.T
-    return np.outer(factors, cycles.ranges).ravel(), np.outer(times, cycles.counts).ravel()
+    return np.outer(factors, cycles.ranges[real]).ravel(), np.outer(times, counts).ravel()
+
+
+def condensed(loading: Loading) -> Loading:
+    """The same loading, quicker to count. Where one load case alone varies, every signal is a multiple of its
+    factors, so those are counted once and become a spectrum."""
+    if loading.extreme_steps is None or len(loading.levels) > 1:
+        return loading
+    varies = loading.varying.astype(float)
+    ranges, counts = counted(varies, loading)
+    levels = np.column_stack([ranges, counts])[np.argsort(ranges)]
+    return replace(loading, steps=np.outer(varies, [0.0, 1.0]), levels=levels, closed=True)
 
 
 def equivalent(patterns: np.ndarray, loading: Loading, curve: Curve, totals: np.ndarray) -> np.ndarray:

@@ -4,15 +4,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+_SHORT = 10_000
+"""Up to this many steps, one call of pyLife for many signals beats a call for each."""
+_DEEP = -1e100
+
 
 class Cycles(NamedTuple):
-    """Counted cycles, one entry each."""
+    """The cycles of several signals, one signal after another. Each has at least one, if only of range zero."""
 
-    signal: np.ndarray
-    """The row of the signals that the cycle is in."""
     ranges: np.ndarray
-    counts: np.ndarray
-    """1, or 0.5 for a half cycle."""
+    counts: np.ndarray | None
+    """1, or 0.5 for a half cycle. None where all are whole."""
+    starts: np.ndarray
+    """Where each signal's cycles start."""
+
+    def total(self, values: np.ndarray) -> np.ndarray:
+        """For each signal, the sum of a value per whole cycle."""
+        return np.add.reduceat(values if self.counts is None else values * self.counts, self.starts)
+
+    def scaled(self, factors: np.ndarray) -> np.ndarray:
+        """The ranges, with each signal times its factor."""
+        if len(factors) > 1:
+            factors = factors.repeat(np.diff(self.starts, append=len(self.ranges)))
+        return self.ranges * factors
 
 
 def count(signals: np.ndarray, *, closed: bool = True) -> Cycles:
@@ -21,39 +35,52 @@ def count(signals: np.ndarray, *, closed: bool = True) -> Cycles:
     With `closed`, a row is a block that repeats, so its residue closes into whole cycles. Otherwise the residue
     counts as half cycles. ASTM E1049 has both rules.
     """
-    if closed:
-        signal, ranges = _closed(signals)
-        return Cycles(signal, ranges, np.ones(len(ranges)))
-    parts = [_with_half_cycles(row, signal) for row, signal in enumerate(signals)]
-    return Cycles(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    if closed and signals.shape[1] <= _SHORT:
+        return _blocks(signals)
+    parts = []
+    for signal in map(_thinned, signals):
+        if closed:
+            # From the highest peak to that peak again, all that stays open is the largest cycle.
+            peak = signal.argmax()
+            signal = np.concatenate([signal[peak:], signal[: peak + 1]])
+        detector = _detect(signal, indexed=False)
+        residue = np.abs(np.diff(detector.residuals))
+        parts += [_ranges(detector), residue[:1] if closed else residue]
+    sizes = [len(part) for part in parts]
+    counts = None if closed else np.repeat([1.0, 0.5] * len(signals), sizes)
+    return Cycles(np.concatenate(parts), counts, np.cumsum([0, *sizes])[:-1:2])
 
 
-def _closed(signals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _blocks(signals: np.ndarray) -> Cycles:
+    """Repeating blocks, all at once."""
     rows, steps = np.arange(len(signals)), signals.shape[1]
     if steps <= 3:
         # Round three states there is one rise and one fall.
-        return rows, np.ptp(signals, axis=1)
-    # A block that runs from its highest peak to that peak again leaves no residue. With every such peak shifted to
-    # zero, the blocks can follow each other through one detector, after a valley deep enough to stay open.
-    blocks = np.lib.stride_tricks.sliding_window_view(np.hstack([signals, signals]), steps + 1, axis=1)
-    blocks = blocks[rows, signals.argmax(axis=1)]
-    joined = np.empty(blocks.size + 1)
-    np.subtract(blocks, blocks[:, :1], out=joined[1:].reshape(blocks.shape))
-    joined[0] = 2 * joined[1:].min() - 1
-    loops = _detect(joined).recorder
+        return Cycles(np.ptp(signals, axis=1), None, rows)
+    # Each block runs from its highest peak to that peak again. With every such peak shifted to zero, the blocks can
+    # follow each other through one detector, and after a valley deep enough they close all their cycles.
+    peaks = signals.argmax(axis=1)
+    twice = np.tile(signals - signals[rows, peaks, None], 2)
+    blocks = np.lib.stride_tricks.sliding_window_view(twice, steps + 1, axis=1)[rows, peaks]
+    detector = _detect(np.append(_DEEP, blocks), indexed=True)
     # A loop may start on an earlier block's peak, but it turns within its own block.
-    return (loops.index_to.astype(np.intp) - 1) // (steps + 1), np.abs(loops.values_to - loops.values_from)
+    starts = np.searchsorted(detector.recorder.index_to, (rows * (steps + 1) + 1).astype(np.uintp))
+    return Cycles(np.insert(_ranges(detector), starts, 0.0), None, starts + rows)
 
 
-def _with_half_cycles(row: int, signal: np.ndarray) -> Cycles:
-    detector = _detect(signal)
-    whole = np.abs(detector.recorder.values_to - detector.recorder.values_from)
-    half = np.abs(np.diff(detector.residuals))
-    counts = np.repeat([1.0, 0.5], [len(whole), len(half)])
-    return Cycles(np.full(len(counts), row), np.concatenate([whole, half]), counts)
+def _thinned(signal: np.ndarray) -> np.ndarray:
+    """The signal without the samples on its slopes, which no cycle starts or ends on."""
+    rises = signal[1:] > signal[:-1]
+    kept = np.ones(len(signal), bool)
+    np.not_equal(rises[1:], rises[:-1], out=kept[1:-1])
+    return signal.take(np.flatnonzero(kept))
 
 
-def _detect(signal: np.ndarray) -> Any:
-    from pylife.stress.rainflow import FourPointDetector, FullRecorder
+def _detect(signal: np.ndarray, *, indexed: bool) -> Any:
+    from pylife.stress.rainflow import FourPointDetector, FullRecorder, LoopValueRecorder
 
-    return FourPointDetector(FullRecorder()).process(np.ascontiguousarray(signal, float))
+    return FourPointDetector(FullRecorder() if indexed else LoopValueRecorder()).process(np.asarray(signal, float))
+
+
+def _ranges(detector: Any) -> np.ndarray:
+    return np.abs(detector.recorder.values_to - detector.recorder.values_from)

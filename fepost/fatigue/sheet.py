@@ -98,10 +98,11 @@ def read_sheet(path: Path, known: Callable[[str], bool]) -> Sheet:
     lines, rows = [], []
     try:
         header = [cell.strip() for cell in next(reader)]
+        # A header comes again where records were joined; but one of numbers cannot be told from a row.
+        wordy = not all(_NUMERIC.fullmatch(cell[:40]) for cell in header if cell)
         for row in reader:
             first = row[0].strip() if row else ""
-            # A header comes again where records were joined.
-            again = row and first == header[0] and _trimmed(row) == _trimmed(header)
+            again = wordy and row and first == header[0] and _trimmed(row) == _trimmed(header)
             if (first or any(map(str.strip, row))) and not first.startswith("# ") and not again:
                 lines.append(start + reader.line_num)
                 rows.append(row + [""] * (len(header) - len(row)) if len(row) < len(header) else row)

@@ -1,0 +1,163 @@
+"""The calculators for a pair of stop-holes and for a plain hole. Equation numbers are Okura and Ishikawa's."""
+
+import math
+
+import numpy as np
+
+from fepost.errors import FepostError
+from fepost.fatigue import closed_forms, limits, net_section, validity
+from fepost.fatigue.calculators.working import Working
+from fepost.fatigue.correction import MEMBRANE_FACTOR, RADIUS_OVER_THICKNESS
+from fepost.fatigue.curves import NET_SECTION
+from fepost.fatigue.sizing import ellipse_factor, required_radius
+from fepost.settings import Settings
+
+FISHER_EQ_1 = 10.5
+BASIS = (
+    "The limit is a level at which none of 25 specimens cracked, with no safety factor: drilled and polished holes "
+    "of about 25 mm, chamfer up to 1 mm, yield stress 274 to 402 MPa."
+)
+
+
+def stop_hole(half_length: float, radius: float, normal: float, shear: float, settings: Settings) -> Working:
+    """Two stop-holes on a crack in a wide plate, under ranges of normal stress across the crack and of shear."""
+    if half_length < radius:
+        raise FepostError(
+            "The half-length is below the radius",
+            "It is half the length over both holes' outer edges: half the crack between them, plus one diameter",
+        )
+    work = Working("Stop-holes, by Okura and Ishikawa (2002)", settings.units)
+    work.given("length", half_length=half_length, radius=radius)
+    work.given("stress", normal=normal, shear=shear)
+    # Compression counts in full, so a range has no sign; that of the shear against it only mirrors the peak.
+    normal, shear = abs(normal), -shear if normal < 0 else shear
+    angle = closed_forms.peak_angle(normal, shear)
+    work.step("peak_angle", math.degrees(angle), "Eq. 13: atan(2 shear / normal) / 2 - 90, degrees from the load")
+    peak = closed_forms.edge_stress_at(angle, normal, shear)
+    work.step("plain_hole_stress", peak, "Eqs. 11, 12: normal + 2 sqrt(normal^2 + 4 shear^2)", "stress")
+    kt = work.step("ellipse_factor", ellipse_factor(radius, half_length), "Eq. 14: 1 + 2 sqrt(half_length / radius)")
+    work.step("shell_stress", kt * peak / 3, "Eq. 15: ellipse_factor x plain_hole_stress / 3", "stress")
+    stress_range = closed_forms.stop_hole_stress(radius, half_length, peak)
+    work.step("stress_range", stress_range, "Eq. 16: 1.07 x shell_stress", "stress")
+    shortfall = closed_forms.ellipse_shortfall(radius, half_length)
+    utilisations = _check(work, stress_range, settings, shortfall)
+
+    fisher = abs(normal) * math.sqrt(math.pi * half_length / radius) / _limit(FISHER_EQ_1, settings)
+    how = "Eq. 1 as printed, without shear: normal sqrt(pi half_length / radius) / (10.5 sqrt(yield))"
+    work.step("fisher_nominal_utilisation", fisher, how)
+    for suffix, (key, utilisation) in zip(("", "_fisher", "_barsom_rolfe"), utilisations.items(), strict=True):
+        needed = required_radius(radius, half_length, utilisation)
+        work.step("required_radius" + suffix, needed, f"Eq. 16 solved for {key} = 1, at this half-length", "length")
+        if np.isnan(needed) and not suffix:
+            work.warnings.append("No radius up to the half-length passes: even a plain hole fails at this stress.")
+    work.notes += [
+        f"Eq. 16 takes the holes and the crack as an ellipse; their true peak is about {shortfall:.1%} higher here.",
+        "A larger hole drilled past the crack's tip lengthens the half-length: check the final geometry again.",
+        "The plate must be wide, and free of bending. Otherwise model it and use `fepost screen`.",
+    ]
+    if radius < half_length < 2 * radius:
+        work.warnings.append("The two holes overlap, so they are one slot rather than stop-holes on a crack.")
+    if half_length > max(closed_forms.SLIT_KT) * radius:
+        work.warnings.append("The half-length is above 50 radii, the most for which the ellipse's error is known.")
+    return work
+
+
+def hole(
+    radius: float,
+    thickness: float,
+    membrane: float,
+    bending: float,
+    settings: Settings,
+    width: float | None = None,
+    roughness: float | None = None,
+) -> Working:
+    """A plain hole under gross ranges of membrane and plate-bending stress. `roughness` is Rz5 in microns."""
+    if width is not None and width <= 2 * radius:
+        raise FepostError("The plate is no wider than the hole", "Give the whole width, and the hole's radius")
+    work = Working("A plain hole, by Okura and Ishikawa (2002)", settings.units)
+    work.given("length", radius=radius, thickness=thickness)
+    work.given("stress", membrane=membrane, bending=bending)
+    ratio = work.step("radius_over_thickness", radius / thickness, "radius / thickness")
+    work.within("radius_over_thickness", *RADIUS_OVER_THICKNESS, "Eq. 22's fit")
+    exact = work.step("reissner_kt", closed_forms.reissner_kt(radius, thickness), "Eq. 19, Poisson's ratio 0.3")
+    kt, how = closed_forms.fitted_bending_kt(radius, thickness), "Eq. 22: (3.157 + 6.193 r/t) / (1 + 3.539 r/t)"
+    if ratio > RADIUS_OVER_THICKNESS[1] and exact > kt:
+        kt, how = exact, "Eq. 19, since Eq. 22 falls below it outside its range"
+    work.step("bending_kt", kt, how)
+    # On one of the faces the two add up, whatever their signs.
+    membrane, bending = abs(membrane), abs(bending)
+    stress_range = closed_forms.MEMBRANE_KT * membrane + kt * bending
+    work.step("stress_range", stress_range, "Eq. 24: 3.2 membrane + bending_kt x bending", "stress")
+
+    excess = 0.0
+    if width is not None:
+        work.given("length", width=width)
+        net_kt = net_section.net_kt(2 * radius, width)
+        work.step("net_kt", net_kt, "Baptista and Nussbaumer: 2 + 0.284 u - 0.6 u^2 + 1.32 u^3, u = 1 - d / width")
+        narrow = net_section.net_stress(MEMBRANE_FACTOR * net_kt * membrane + kt * bending, 2 * radius, width)
+        how = "(1.07 net_kt x membrane + bending_kt x bending) x width / (width - d)"
+        excess = max(work.step("strip_stress_range", narrow, how, "stress") / stress_range - 1, 0.0)
+        if excess > 0.05:
+            work.warnings.append(f"Eq. 24 is for a wide plate; in this strip the stress is {excess:.0%} higher.")
+    _check(work, stress_range, settings, excess, strip=True)
+    finish = settings.finish if roughness is None else _quality(work, roughness, thickness, settings.finish)
+    if width is not None:
+        net = net_section.net_stress(membrane + bending, 2 * radius, width)
+        work.step("net_stress", net, "(membrane + bending) x width / (width - d)", "stress")
+        work.step("curve", NET_SECTION[finish].name, NET_SECTION[finish].basis)
+        work.life("life_cycles", NET_SECTION[finish], net * settings.partial_factor)
+        if bending:
+            work.warnings.append("The FAT classes come from axial tests; bending is counted here as if it were axial.")
+    return work
+
+
+def _limit(k: float, settings: Settings) -> float:
+    return float(limits.limit(settings.yield_stress or math.nan, k, settings.partial_factor))
+
+
+def _check(
+    work: Working, stress_range: float, settings: Settings, excess: float, strip: bool = False
+) -> dict[str, float]:
+    """Eq. 10 and the two other limits. The true range is known to lie `excess` above the paper's."""
+    if settings.stress_ratio == "auto":
+        raise FepostError("A calculator has no load states to take the stress ratio from", "Give it as a number")
+    yield_stress = settings.yield_stress or math.nan
+    ratio = math.nan if settings.stress_ratio is None else settings.stress_ratio
+    work.given("stress", yield_stress=yield_stress)
+    work.given(None, stress_ratio=ratio, partial_factor=settings.partial_factor)
+    k = work.step("limit_coefficient", limits.coefficient(ratio), "21.3 at R = 0.1; 20.0 at R = 0.5 or unknown")
+    how = "Eq. 10: limit_coefficient x sqrt(yield stress in MPa) / partial_factor"
+    limit = work.step("limit", _limit(k, settings), how, "stress")
+    utilisation = work.step("utilisation", stress_range / limit, "stress_range / limit")
+    reached = utilisation * (1 + excess) >= 1
+    if utilisation >= 1 or not reached:
+        work.step("verdict", "fail" if reached else "pass", "fail at a utilisation of 1 or more")
+    else:
+        cause = "in this strip" if strip else "of two holes and a crack"
+        work.step("verdict", "fail" if strip else "marginal", f"the true stress {cause} reaches the limit")
+    utilisations = {"utilisation": utilisation}
+    for key, other, source in (
+        ("fisher_utilisation", limits.FISHER, "Fisher's Eq. 1 by Eq. 6"),
+        ("barsom_rolfe_utilisation", limits.BARSOM_ROLFE, "Barsom and Rolfe's Eq. 7"),
+    ):
+        utilisations[key] = work.step(key, stress_range / _limit(other, settings), f"coefficient {other}: {source}")
+    raised = validity.flags(*(np.array(value) for value in (math.nan, yield_stress, ratio, settings.finish)))
+    for flag in (flag for flag in raised if raised[flag]):
+        work.warn(flag)
+    work.notes.append(BASIS)
+    return utilisations
+
+
+def _quality(work: Working, roughness: float, thickness: float, finish: str) -> str:
+    """The finish that a cut of this roughness counts as. A smooth reading does not mend a punched hole."""
+    work.given(None, roughness=roughness)
+    first, second = net_section.roughness_limits(thickness)
+    work.step("roughness_range_1", first, "10 + 0.6 x thickness in mm, microns")
+    work.step("roughness_range_2", second, "40 + 0.8 x thickness in mm, microns")
+    better = roughness <= first and finish == "drilled"
+    work.step("quality_group", 1 if better else 2, "1 for a drilled or reamed hole within range 1")
+    if roughness > second:
+        work.warnings.append("The cut is rougher than range 2, so even FAT 71 may be unsafe. Ream the hole.")
+    if roughness > first and finish == "drilled":
+        work.warnings.append("The cut is rougher than range 1, but Eq. 10 comes from polished holes and may be unsafe.")
+    return "drilled" if better else "punched"

@@ -1,0 +1,87 @@
+"""A hand calculation written down: its steps and its warnings."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from fepost.fatigue.curves import FEWEST_CYCLES, Curve
+from fepost.flags import Flag
+from fepost.units import Dimension, Units
+
+SCHEMA = 1
+
+
+@dataclass(frozen=True)
+class Step:
+    key: str
+    value: float | str
+    """In mm and MPa. NaN: there is none. Infinite: an endless life."""
+    how: str
+    """The formula and its source; empty for what the user gave."""
+    dimension: Dimension | None
+
+
+@dataclass
+class Working:
+    title: str
+    units: Units
+    steps: list[Step] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """Where the method is used outside its range."""
+    notes: list[str] = field(default_factory=list)
+    """What holds for every use of it."""
+
+    def given(self, dimension: Dimension | None, **values: float) -> None:
+        self.steps += [Step(key, value, "", dimension) for key, value in values.items()]
+
+    def step(self, key: str, value: Any, how: str, dimension: Dimension | None = None) -> Any:
+        """Write one result down, and hand it back."""
+        value = value if isinstance(value, str | int) else float(value)
+        self.steps.append(Step(key, value, how, dimension))
+        return value
+
+    def warn(self, flag: Flag) -> None:
+        self.warnings.append(f"{flag.meaning} {flag.advice}")
+
+    def within(self, key: str, low: float, high: float, source: str) -> None:
+        """Warn if the step `key` lies outside these bounds, beyond what rounding them or changing units explains."""
+        step = next(step for step in self.steps if step.key == key)
+        if not low * 0.998 <= float(step.value) <= high * 1.002:
+            value, start, end = (self.show(number, step.dimension) for number in (step.value, low, high))
+            self.warnings.append(
+                f"The {key.replace('_', ' ')}, {value}, is outside the {start} to {end} of {source}: the result is "
+                "extrapolated."
+            )
+
+    def life(self, key: str, curve: Curve, stress_range: float) -> None:
+        """Write down the life at constant amplitude."""
+        life = self.step(key, curve.life(stress_range), f"{curve.name}: {curve.shape(self.units)}")
+        if life < FEWEST_CYCLES:
+            self.warnings.append(
+                f"The life on {curve.name} is below {FEWEST_CYCLES:,.0f} cycles, where it has no tests."
+            )
+
+    def show(self, value: float | str, dimension: Dimension | None) -> str:
+        if isinstance(value, str):
+            return value
+        if not math.isfinite(value):
+            return "none" if math.isnan(value) else "endless"
+        return self.units.show(value, dimension) if dimension else f"{value:.4g}"
+
+    def plain(self) -> dict[str, Any]:
+        """The working in strict JSON's types and the user's units. `endless` lists the nulls that mean no end."""
+        values: dict[str, Any] = {}
+        for step in self.steps:
+            if isinstance(step.value, float):
+                values[step.key] = step.value / self.units.factor(step.dimension) if math.isfinite(step.value) else None
+            else:
+                values[step.key] = step.value
+        return {
+            "schema": SCHEMA,
+            "units": self.units.name,
+            **values,
+            "endless": [step.key for step in self.steps if step.value == math.inf],
+            "working": {step.key: step.how for step in self.steps if step.how},
+            "warnings": self.warnings,
+            "notes": self.notes,
+        }

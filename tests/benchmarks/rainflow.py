@@ -1,0 +1,82 @@
+"""100 holes through a 100,000-step history of 4 load cases, against pyLife counting the same edge signals.
+
+python -m tests.benchmarks.rainflow [HOLES] [STEPS]
+
+The history is white noise, which turns at two steps in three, and the loads are high enough that every point reaches
+the knee: nothing is skipped. fepost's time runs from the edge stresses and the CSV file to the verdicts. pyLife's is
+its four-point detector alone, on signals that are ready. Both are CPU times.
+"""
+
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
+
+from fepost.damage import assess_damage
+from fepost.envelope import face_patterns
+from fepost.fatigue.curves import CURVES
+from fepost.fatigue.loading import loading_from
+from fepost.holes import find_holes
+from fepost.settings import load_settings
+from fepost.stress import edge_stress
+from tests.plates import model_of, perforated
+
+CASES = ("a", "b", "c", "d")
+
+
+def prepare(holes, steps, folder):
+    """The life job's last stage as a function, its edge stresses, and the history."""
+    random = np.random.default_rng(0)
+    states = {}
+    for name in CASES:
+        loads = random.uniform([40, 10, 0], [80, 40, np.pi], (holes, 3)).T
+        points, cells, *states[name] = perforated(*loads, columns=10, edges=24)
+    model = model_of(points, cells, states)
+    history = random.uniform(-1, 1, (steps, len(CASES))).round(5)
+    np.savetxt(folder / "history.csv", history, "%.5f", ",", header=",".join(CASES), comments="")
+    settings = load_settings(history=folder / "history.csv")
+    edge = edge_stress(model, find_holes(model, settings), settings)
+
+    def life():
+        return assess_damage(model, edge, loading_from(CASES, settings), [CURVES["notch-drilled"]] * holes, settings)
+
+    return life, edge, history
+
+
+def pylife_seconds(edge, history):
+    seconds, steps = 0.0, np.ascontiguousarray(history.T)
+    for pattern in face_patterns(edge, np.arange(len(edge.holes))).reshape(-1, len(CASES)):
+        signal = pattern @ steps
+        start = time.process_time()
+        FourPointDetector(LoopValueRecorder()).process(signal)
+        seconds += time.process_time() - start
+    return seconds
+
+
+def peak_mebibytes(life):
+    tracemalloc.start()
+    life()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 2**20
+
+
+def main(holes=100, steps=100_000):
+    with tempfile.TemporaryDirectory() as folder:
+        life, edge, history = prepare(holes, steps, Path(folder))
+        start = time.process_time()
+        damage = life().result.edge_columns["damage"].values
+        ours = time.process_time() - start
+        theirs = pylife_seconds(edge, history)
+        print(f"{holes} holes, {2 * damage.size:,} signals of {steps:,} steps; {np.mean(damage > 0):.0%} with damage")
+        print(f"fepost {ours:.1f} s, pyLife alone {theirs:.1f} s: ratio {ours / theirs:.2f} (at most 2)")
+        for count in (2, 20):
+            print(f"Peak memory, {count} holes: {peak_mebibytes(prepare(count, steps, Path(folder))[0]):.1f} MiB")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
