@@ -5,20 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from fepost.vectors import dot
+
 TURN = 2 * np.pi
-
-
-def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.einsum("...i,...i->...", a, b)
 
 
 def norm(a: np.ndarray) -> np.ndarray:
     return np.sqrt(dot(a, a))
-
-
-def unit(a: np.ndarray) -> np.ndarray:
-    """Unit vectors; zero stays zero."""
-    return a / np.maximum(norm(a), 1e-300)[..., None]
 
 
 def to_segment(point: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from fepost.holes.arrays import TURN, Groups, components, dot, norm, unit
+from fepost.holes.arrays import TURN, Groups, components, norm
 from fepost.holes.circles import Circles, fit_circles
 from fepost.holes.outline import Outline
+from fepost.vectors import cross, dot, unit
 
 _LEAST_TURN = np.radians(15)
 _SHARP = np.radians(80)
@@ -50,7 +51,7 @@ def _merged(outline: Outline, arcs: Circles) -> Circles:
     a, b = np.repeat(cut, nearest.shape[1]), cut[nearest.ravel()]
     apart, radius = arcs.centre[b] - arcs.centre[a], arcs.radius[a]
     ends = outline.start[arcs.sides.first], outline.end[arcs.sides.last]
-    middle = unit(np.cross(ends[1] - ends[0], arcs.normal))
+    middle = unit(cross(ends[1] - ends[0], arcs.normal))
     thickness = outline.model.thickness[outline.cell[arcs.sides.first]]
     same = (
         (norm(apart) + abs(arcs.radius[b] - radius) < _SAME_CIRCLE * radius)

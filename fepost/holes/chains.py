@@ -5,7 +5,7 @@ Side s can be walked both ways: walk 2 s goes as its cell's corners do, walk 2 s
 
 import numpy as np
 
-from fepost.holes.arrays import dot
+from fepost.vectors import cross, dot
 
 FOLD = np.radians(50)
 """Cells whose planes differ by more than this are on different plates."""
@@ -37,7 +37,7 @@ def link(nodes: np.ndarray, tangent: np.ndarray, void: np.ndarray) -> np.ndarray
     pairs = pairs[origin[pairs[:, 0]] == origin[pairs[:, 1]]]
     arrive, leave = np.r_[pairs[:, 0], pairs[:, 1]] ^ 1, np.r_[pairs[:, 1], pairs[:, 0]]
     before, after = ((tangent[w >> 1] * (1 - 2 * (w & 1))[:, None], void[w >> 1]) for w in (arrive, leave))
-    flat = np.flatnonzero(dot(np.cross(*before), np.cross(*after)) > np.cos(FOLD))
+    flat = np.flatnonzero(dot(cross(*before), cross(*after)) > np.cos(FOLD))
     flat = flat[np.argsort(turning(*before, *after)[flat])]
     best = flat[np.unique(arrive[flat], return_index=True)[1]]
     arrive, leave = arrive[best], leave[best]

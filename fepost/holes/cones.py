@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from fepost.holes.arrays import Groups, dot, unit
+from fepost.holes.arrays import Groups
 from fepost.holes.chains import FOLD
 from fepost.holes.fitting import Cloud, circle
 from fepost.holes.outline import Outline
+from fepost.vectors import cross, dot, unit
 
 _LAYERS = 4
 
@@ -13,7 +14,7 @@ _LAYERS = 4
 def are_conical(outline: Outline, sides: Groups, edge: Cloud) -> np.ndarray:
     """Whether the shell beyond each edge rises in proportion to the radius. A dome rises with its square."""
     middle = sides.spread(edge.groups.mean(edge.points))
-    sweep = np.cross(outline.start[sides.items] - middle, outline.end[sides.items] - middle)
+    sweep = cross(outline.start[sides.items] - middle, outline.end[sides.items] - middle)
     axis = unit(sides.sum(sweep * np.sign(dot(sweep, sweep[sides.spread(sides.offsets)]))[:, None]))
     around = _surroundings(outline, sides)
     x, y, height = around.local(circle(edge, axis)[0], axis)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.holes.arrays import Groups, dot, norm, unit
+from fepost.holes.arrays import Groups, norm
+from fepost.vectors import cross, dot, unit
 
 _STEPS = 12
 
@@ -37,7 +38,7 @@ def plane_axes(normal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Global X projected on each plane, or Z where X is within 0.1 degree of its normal, and normal x that."""
     towards = np.where(abs(normal[:, :1]) > np.cos(np.radians(0.1)), (0.0, 0.0, 1.0), (1.0, 0.0, 0.0))
     axis = unit(towards - dot(towards, normal)[:, None] * normal)
-    return axis, np.cross(normal, axis)
+    return axis, cross(normal, axis)
 
 
 def circle(edge: Cloud, normal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

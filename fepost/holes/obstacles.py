@@ -3,11 +3,12 @@
 import numpy as np
 
 from fepost import topology
-from fepost.holes.arrays import Groups, components, dot, norm, to_segment, unit
+from fepost.holes.arrays import Groups, components, norm, to_segment
 from fepost.holes.chains import FOLD
 from fepost.holes.outline import side_nodes
 from fepost.holes.types import Holes
 from fepost.model import ShellModel
+from fepost.vectors import cross, dot, unit
 
 _BATCH = 2**18
 """How many pairs of a hole and a side are held at once."""
@@ -99,6 +100,6 @@ def _look_up(sides: np.ndarray, known: np.ndarray, values: np.ndarray) -> np.nda
 
 def _on_symmetry_plane(holes: Holes, hole: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """Whether each side points straight at its hole's axis."""
-    across = unit(np.cross(end - start, holes.normal[hole]))
+    across = unit(cross(end - start, holes.normal[hole]))
     offset = (start + end) / 2 - holes.centre[hole]
     return abs(dot(offset, across)) < 0.2 * norm(offset)

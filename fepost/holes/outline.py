@@ -7,8 +7,9 @@ import numpy as np
 
 from fepost import topology
 from fepost.holes import chains
-from fepost.holes.arrays import Groups, dot, norm, unit
+from fepost.holes.arrays import Groups, norm
 from fepost.model import ShellModel
+from fepost.vectors import cross, dot, unit
 
 ROUNDING = 3e-6
 """The root-mean-square error of a coordinate written with six digits, at worst, relative to its size."""
@@ -132,8 +133,8 @@ def trace(model: ShellModel, sides: np.ndarray, junctions: np.ndarray = _NONE, d
     real = corners[:, 0] != corners[:, 1]
     sides, corners = sides[real], corners[real]
     a, b, c, d = (model.points.take(corner, axis=0) for corner in corners.T)
-    length, tangent, normal = norm(b - a), unit(b - a), np.cross(c - a, d - b)
-    void = unit(np.cross(tangent, normal))
+    length, tangent, normal = norm(b - a), unit(b - a), cross(c - a, d - b)
+    void = unit(cross(tangent, normal))
     following = chains.link(corners[:, :2], tangent, void)
     walks, chain = chains.in_order(following)
 
@@ -161,7 +162,7 @@ def trace(model: ShellModel, sides: np.ndarray, junctions: np.ndarray = _NONE, d
         length=length[order],
         tangent=tangent,
         void=void,
-        normal=np.cross(tangent, void),
+        normal=cross(tangent, void),
         flipped=~against,
         on_junction=on_junction,
         doubled=doubled,

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.holes.arrays import TURN, Groups, dot, norm, unit
+from fepost.holes.arrays import TURN, Groups, norm
 from fepost.holes.circles import Circles
 from fepost.holes.fitting import Cloud, plane_axes
 from fepost.holes.outline import Outline
 from fepost.holes.types import Arcs, Sides
+from fepost.vectors import cross, dot, unit
 
 _HAIR = 1e-6
 _WIDEST_MOUTH = 1.5
@@ -128,6 +129,6 @@ def _gaps(
     # A cut that was made by deleting cells has ragged faces, so a narrow mouth may flare.
     mouth = (beyond >= 0).all(axis=1) & (radii < _WIDEST_MOUTH) & (together > np.where(radii < 1, -0.5, 0.8))
     # The lips of a short arc are close too, but the gap goes the long way round from one to the other.
-    mouth &= dot(np.cross(outward[:, 0], outward[:, 1]), normal[:, 0]) > -0.1
+    mouth &= dot(cross(outward[:, 0], outward[:, 1]), normal[:, 0]) > -0.1
     skew = np.where(beyond < 0, np.pi, np.arccos(np.clip(dot(outward, away), -1, 1)))
     return Gaps(hole, width, beyond, skew, joined & ~mouth, mouth)
