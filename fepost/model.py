@@ -89,6 +89,11 @@ class ShellModel:
     notes: tuple[str, ...] = ()
     """What the reader used and assumed, as sentences for the outputs."""
 
+    def __post_init__(self) -> None:
+        # `take` would copy an array in any other layout on every call.
+        object.__setattr__(self, "points", np.ascontiguousarray(self.points, float))
+        object.__setattr__(self, "corners", np.ascontiguousarray(self.corners, np.int32))
+
     @cached_property
     def neighbours(self) -> np.ndarray:
         """(cells, 4): the cell across each side, or a code from `fepost.topology`."""
