@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -37,14 +37,10 @@ def connected(address: str) -> Iterator[Any]:
 
 def run_on_cluster(runs: Sequence[Run], out: Path, finish: Finish, client: Any) -> None:
     """Do the runs as Dask tasks. Dask itself moves the task of a worker that dies to another."""
-    from distributed import wait
-
     pending = {client.submit(_task, run, run_folder(out, run), __version__, pure=False): run for run in runs}
     staffed = time.monotonic()
     while pending:
-        # A task that was cancelled raises here, and is dealt with below like any other that has ended.
-        with suppress(Exception):
-            wait(list(pending), timeout=1, return_when="FIRST_COMPLETED")
+        time.sleep(0.2)
         for future in [future for future in pending if future.done()]:
             finish(pending.pop(future), _outcome(future))
         if _has_workers(client):

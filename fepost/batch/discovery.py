@@ -33,8 +33,8 @@ _MEMBER = re.compile(r"""\s(?:file|Source)\s*=\s*["']([^"'\0]+)""")
 
 def expand(pattern: str | Path, base: Path = Path()) -> list[Path]:
     """What a name or a pattern stands for. One that matches nothing stands for itself, so that its run says so."""
-    matches = [] if os.path.lexists(base / pattern) else sorted(glob.glob(str(pattern), root_dir=base, recursive=True))
-    return [absolute(base / match) for match in matches] or [absolute(base / pattern)]
+    matches = [] if os.path.lexists(base / pattern) else glob.glob(str(pattern), root_dir=base, recursive=True)
+    return sorted((absolute(base / match) for match in matches), key=_counting_order) or [absolute(base / pattern)]
 
 
 def find_models(paths: Sequence[Path], per_folder: bool) -> list[Model]:
@@ -81,7 +81,7 @@ def _pair(files: list[Path], beside: list[Path]) -> list[Model]:
     # A file of another kind is a side file if a model has its name (job.sta, model.h5); else a reader may know it.
     taken |= {_name(file) for model in models for file in model}
     models += [(file,) for file in files if _ending(file) not in (DECK, *_RESULTS) and _name(file) not in taken]
-    return sorted(models, key=lambda model: model[-1])
+    return sorted(models, key=lambda model: _counting_order(model[-1]))
 
 
 def _without_results(wanted: list[Path], results: list[Path], decks: list[Path]) -> list[Path]:
@@ -144,6 +144,11 @@ def _is_output(file: Path) -> bool:
 def _holds_results(folder: Path) -> bool:
     batch = folder.parent if folder.name == "runs" else folder
     return is_ours(folder / "holes.json") or is_ours(batch / "batch.json")
+
+
+def _counting_order(file: Path) -> list[str]:
+    """step2 before step10, since load cases in their order are a vehicle's passage."""
+    return [re.sub(r"[0-9]+", lambda number: number[0].zfill(20), part) for part in file.parts]
 
 
 def _ending(file: Path) -> str:

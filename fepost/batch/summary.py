@@ -13,6 +13,8 @@ from fepost.batch.runs import STATUSES, Outcome, Run, run_folder
 from fepost.result import NOT_ASSESSED, VERDICTS
 from fepost.writers.folder import REPORT
 
+_WARNING = "Warning: "
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -72,19 +74,25 @@ class Summary:
 
     @property
     def notes(self) -> list[str]:
-        """Warnings of files that may be one model's load cases, which taken apart give other ranges."""
-        alike = defaultdict(list)
+        """What the readers warned of, and which runs may be one model's load cases: taken apart, those mislead."""
+        warned, alike = defaultdict(list), defaultdict(list)
         for run, outcome in self.ended:
+            for sentence in outcome.block.get("assumptions", ()):
+                if sentence.startswith(_WARNING):
+                    warned[sentence.removeprefix(_WARNING)].append(run)
             if len(outcome.block.get("load_cases", ())) == 1:
                 size = outcome.block["model"]
                 alike[run.files[-1].parent, size["nodes"], size["shell_elements"]].append(run)
-        return [
-            f"{len(runs)} runs ({runs[0].name}, {runs[1].name}{', ...' * (len(runs) > 2)}) lie in one folder and have "
-            "meshes of one size. Each was taken as a stress range of its own. If they are the load cases of one model, "
-            "use --per-folder or list them as one run of a manifest."
+        return [f"{_some(runs)}: {sentence}" for sentence, runs in warned.items()] + [
+            f"{_some(runs)}: These lie in one folder and have meshes of one size. Each was taken as a stress range of "
+            "its own. If they are the load cases of one model, use --per-folder or list them as one run of a manifest."
             for runs in alike.values()
             if len({run.files for run in runs}) > 1
         ]
+
+
+def _some(runs: list[Run]) -> str:
+    return ", ".join(run.name for run in runs[:3]) + (f" and {len(runs) - 3} more" if len(runs) > 3 else "")
 
 
 def _run_row(run: Run, outcome: Outcome) -> dict[str, Any]:

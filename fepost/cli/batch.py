@@ -74,8 +74,7 @@ def _show(summary: "Summary", folder: Path) -> None:
     from rich.text import Text
 
     from fepost.batch.outputs import INDEX
-    from fepost.cli.summary import SHOWN
-    from fepost.result import PASS
+    from fepost.cli.summary import SHOWN, STYLES
     from fepost.viewing.scale import ratio_text
 
     out = console()
@@ -86,7 +85,7 @@ def _show(summary: "Summary", folder: Path) -> None:
     for row in finished[:SHOWN]:
         value = row[row["measure"]]
         measure = "-" if value is None else ratio_text(value)
-        verdict = Text(row["verdict"] or "no holes found", "" if row["verdict"] == PASS else "bold")
+        verdict = Text(row["verdict"] or "no holes found", STYLES.get(row["verdict"], "bold"))
         table.add_row(row["run"], str(row["holes"]), str(row["fail"]), row["worst_hole"] or "-", measure, verdict)
     if finished:
         out.print(table)
@@ -94,6 +93,8 @@ def _show(summary: "Summary", folder: Path) -> None:
         out.print(f"The worst {SHOWN} runs are shown; runs.csv has them all.")
     for note in summary.notes:
         out.print(f"\nTo note: {note}")
+    if openings := sum(row["openings"] for row in finished):
+        out.print(f"\nOpenings that were not checked: {openings}. Each run's holes.json says where they are, and why.")
     for row in summary.runs:
         if row["error"]:
             console(stderr=True).print(f"fepost: run {row['run']}: {row['error']}", soft_wrap=True)

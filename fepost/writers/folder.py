@@ -2,7 +2,6 @@
 
 import os
 import re
-import tempfile
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -37,7 +36,12 @@ def check_writable(folder: Path) -> None:
         nearest = next(place for place in (folder, *folder.absolute().parents) if os.path.lexists(place))
         if not nearest.is_dir():
             raise FepostError("Is not a folder, so the results cannot go there", "Choose another --out", path=nearest)
-        tempfile.TemporaryFile(dir=nearest).close()
+        # Not by tempfile, which on Windows tries name after name without end where it has no rights.
+        probe = nearest / f".fepost-{os.urandom(8).hex()}"
+        try:
+            probe.touch()
+        finally:
+            probe.unlink(missing_ok=True)
 
 
 def earlier_files(folder: Path, inputs: Iterable[str | Path], needed: Sequence[str]) -> list[str]:

@@ -129,6 +129,12 @@ def test_load_cases_taken_apart_are_pointed_out(fleet, capsys):
     assert "--per-folder" in fleet.summary["notes"][0] and "--per-folder" in capsys.readouterr().out
 
 
+def test_a_readers_warning_reaches_the_summary(fleet):
+    fleet.run("models", "--thickness", "20")
+    (note,) = fleet.summary["notes"]
+    assert note.startswith("high, low: ") and "--thickness" in note
+
+
 def test_the_manifest_in_the_manual_runs_and_every_key_written_is_documented(fleet):
     root = Path(__file__).parents[2]
     page = (root / "docs" / "batch.md").read_text(encoding="utf-8")

@@ -60,6 +60,12 @@ def test_per_folder_takes_a_folders_results_as_load_cases(make):
     assert runs(".", per_folder=True) == {"g": "g/dead.vtu g/truck.vtu", "j": "j/job.inp j/dead.rpt j/truck.rpt"}
 
 
+def test_load_cases_come_in_counting_order(make):
+    make("g/step10.vtu g/step2.vtu")
+    make("m.toml", '[[run]]\nfiles = "g/*"')
+    assert runs("g", per_folder=True) == runs("m.toml") == {"g": "g/step2.vtu g/step10.vtu"}
+
+
 def test_what_matches_nothing_is_a_run_with_a_problem(make):
     make("a.vtu unsolved/notes.txt")
     planned, _ = plan(["a.vtu", "*.frd", "unsolved"], {})
