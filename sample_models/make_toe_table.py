@@ -22,7 +22,7 @@ PLATE, RIB, LEG = 10.0, 10.0, 6.0
 LENGTH, RIB_HEIGHT = 50.0, 40.0
 ANGLES = np.linspace(15, 75, 7)
 RADII = np.geomspace(0.01, 5, 8)
-DEPTHS = np.geomspace(0.005, 10, 31)
+DEPTHS = np.geomspace(0.005, 9, 37)
 LAME = lame_parameters(1.0, 0.3)
 
 
@@ -82,7 +82,7 @@ def gradient_factor(angle: float, radius: float, depths: np.ndarray, fineness: f
     surface = basis.get_dofs().all()
     x, y = basis.doflocs[:, surface[np.argmax(total[surface])]]
     # x = a sin(u) takes the root out of the integral. The stress is symmetric about the middle of the plate.
-    below = np.geomspace(1e-5, PLATE, 400)
+    below = np.geomspace(1e-5, depths.max(), 400)
     stress = basis.probes(np.array([np.full_like(below, x), np.minimum(np.abs(y - below), y - 1e-5)])) @ along
     turn = (np.arange(4000) + 0.5) * np.pi / 8000
     return np.interp(np.outer(depths, np.sin(turn)), below, stress).mean(axis=1)

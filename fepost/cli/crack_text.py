@@ -7,6 +7,7 @@ from typing import Any
 from rich.table import Table
 
 from fepost.cli.terminal import console
+from fepost.fracture.outcome import cycles_text
 from fepost.units import Units
 
 
@@ -17,7 +18,7 @@ def show(summary: dict[str, Any], units: Units, as_json: bool) -> None:
         out = console()
         medians = " at the median inputs" if summary["distributions"] else ""
         blocks = f", or {summary['blocks']:,.4g} blocks" if summary.get("blocks") else ""
-        life = "run-out, no failure" if summary["runout"] else f"{_cycles(summary['cycles'])} cycles{blocks}"
+        life = "run-out, no failure" if summary["runout"] else f"{cycles_text(summary['cycles'])} cycles{blocks}"
         out.print(f"Life{medians}: {life}", style="bold")
         tables = [_stages(summary, units), _inputs(summary)]
         tables[1:1] = [
@@ -31,10 +32,6 @@ def show(summary: dict[str, Any], units: Units, as_json: bool) -> None:
             out.print(note)
     for warning in summary["warnings"]:
         console(stderr=True).print(f"Warning: {warning}", style="yellow", soft_wrap=True)
-
-
-def _cycles(value: float | None) -> str:
-    return "run-out" if value is None else f"{float(f'{value:.4g}'):,.0f}"
 
 
 def _figure(value: float | None) -> str:
@@ -55,7 +52,7 @@ def _stages(summary: dict[str, Any], units: Units) -> Table:
         grows = "curve" in stage
         end = "stops: dK meets the threshold" if grows else "never: below the endurance limit"
         size = f"{stage['initial']:.4g} to {stage['final']:.4g}" if grows else ""
-        table.add_row(stage["name"], size, end if stage["runout"] else _cycles(stage["cycles"]))
+        table.add_row(stage["name"], size, end if stage["runout"] else cycles_text(stage["cycles"]))
     return table
 
 
@@ -68,20 +65,21 @@ def _scatter(summary: dict[str, Any]) -> Table:
     rows: dict[str, tuple[str, Callable[[Any], str]]] = {
         "log_mean": ("mean of log N, without run-outs", _figure),
         "log_sd": ("its standard deviation", _figure),
-        "lower_bound": ("lower bound (2.5 % fail sooner)", _cycles),
+        "lower_bound": ("lower bound (2.5 % fail sooner)", cycles_text),
         "runout_share": ("run-outs", _share),
     }
     if "by_cycles" in summary:
         rows["failure_probability"] = (f"failed by {summary['by_cycles']:,.0f} cycles", _share)
     for key, (label, text) in rows.items():
-        table.add_row(label, text(summary[key]), " to ".join(map(text, summary["confidence_intervals"][key])))
+        ends = dict.fromkeys(map(text, summary["confidence_intervals"][key]))
+        table.add_row(label, text(summary[key]), " to ".join(ends))
     return table
 
 
 def _alone(summary: dict[str, Any]) -> Table:
     table = _table("Scattering alone", "Mean of log N", "Deviation", "Lower bound", "Run-outs")
     for name, row in summary["sensitivity"].items():
-        figures = _figure(row["log_mean"]), _figure(row["log_sd"]), _cycles(row["lower_bound"])
+        figures = _figure(row["log_mean"]), _figure(row["log_sd"]), cycles_text(row["lower_bound"])
         table.add_row(name.replace("_", "-"), *figures, _share(row["runout_share"]))
     return table
 

@@ -50,6 +50,11 @@ def solve(problem: Problem, progress: Progress = silent) -> Outcome:
     return Outcome(problem, summary, lives)
 
 
+def cycles_text(cycles: float | None) -> str:
+    """A life from the summary, to four figures."""
+    return "run-out" if cycles is None else f"{float(f'{cycles:.4g}'):,.0f}"
+
+
 def _plain(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 

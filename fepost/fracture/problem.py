@@ -71,7 +71,7 @@ class Problem:
         return {name: value for name, value in self.inputs.items() if isinstance(value, Distribution)}
 
     def at_medians(self) -> Run:
-        return self._run(1, {}, 1.0)
+        return self.sample(1, {})
 
     def simulate(
         self, samples: int, varied: Collection[str] | None = None, scale: float = 1.0, progress: Progress = silent
@@ -87,12 +87,13 @@ class Problem:
         for start in range(0, samples, CHUNK):
             progress("Growing cracks", start, samples)
             count = min(CHUNK, samples - start)
-            run = self._run(count, {name: stream.random(count) for name, stream in streams.items()}, scale)
+            run = self.sample(count, {name: stream.random(count) for name, stream in streams.items()}, scale)
             lives[start : start + count] = run.cycles()
             warnings += run.outside_range()
         return lives, warnings
 
-    def _run(self, count: int, shares: Mapping[str, np.ndarray], scale: float) -> Run:
+    def sample(self, count: int, shares: Mapping[str, np.ndarray], scale: float = 1.0) -> Run:
+        """Samples whose inputs lie at these quantiles of their distributions, and otherwise at the medians."""
         numbers = {}
         for name in filter(self.inputs.__contains__, QUANTITIES):
             value = self.inputs[name]

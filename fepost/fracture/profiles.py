@@ -31,18 +31,24 @@ def cell_ratios(
 
 
 def profiles(paths: Ligaments, ratios: np.ndarray, radius: np.ndarray, depths: np.ndarray) -> np.ndarray:
-    """(depths, holes): straight lines from 1 at the edge through the cells' ratios, and level after the last.
+    """(depths, holes): from 1 at the edge through the cells' ratios. A cell without a stress counts as the edge.
 
-    A cell without a stress counts as the edge. Cells read low beside a hole, so no profile falls faster than Kirsch's.
+    What is interpolated is the excess over Kirsch's curve, which has the bend that a few cells cannot show. Cells read
+    low beside a hole, so no profile falls below that curve.
     """
     bounds = np.searchsorted(paths.hole, np.arange(len(radius) + 1))
-    ratios = np.nan_to_num(ratios, nan=1.0)
+    excess = np.maximum(np.nan_to_num(ratios, nan=1.0) / _kirsch(paths.depth / radius[paths.hole]), 1.0)
     lines = [
-        np.interp(depths, np.append(0.0, paths.depth[start:end]), np.append(1.0, ratios[start:end]))
+        np.interp(depths, np.append(0.0, paths.depth[start:end]), np.append(1.0, excess[start:end]))
         for start, end in pairwise(bounds)
     ]
-    nearness = radius / (radius + depths[:, None])
-    return np.maximum(np.transpose(lines), (1 + 0.5 * nearness**2 + 1.5 * nearness**4) / 3)
+    return np.transpose(lines) * _kirsch(depths[:, None] / radius)
+
+
+def _kirsch(depth_over_radius: np.ndarray) -> np.ndarray:
+    """The stress beside a hole in a wide plate in tension, over that at its edge."""
+    nearness = 1 / (1 + depth_over_radius)
+    return (1 + 0.5 * nearness**2 + 1.5 * nearness**4) / 3
 
 
 def _severity(patterns: np.ndarray, loading: Loading, exponent: float) -> np.ndarray:
@@ -51,6 +57,6 @@ def _severity(patterns: np.ndarray, loading: Loading, exponent: float) -> np.nda
     for rows in miner.batches(np.arange(len(patterns)), 1, loading):
         signals = patterns[rows] @ loading.steps
         cycles = rainflow.count(signals, closed=loading.closed)
-        growth = np.bincount(cycles.signal, cycles.counts * cycles.ranges**exponent, len(rows))
+        growth = cycles.total(cycles.ranges**exponent)
         severity[:, rows] = np.ptp(signals, axis=1), growth ** (1 / exponent)
     return severity

@@ -6,7 +6,9 @@ import numpy as np
 
 from fepost.holes.types import Holes
 from fepost.model import ShellModel, StressField
-from fepost.stress.patches import FOLD, THICKNESS_STEP, centres
+from fepost.stress.patches import same_plate
+from fepost.stress.shapes import CENTRES, centres, interpolate, is_triangle, nodes_of
+from fepost.vectors import cross, dot, unit
 
 MAX_CELLS = 2000
 """A ligament is taken to end after this many cells."""
@@ -29,29 +31,26 @@ class Ligaments:
         """(2, rows): membrane and bending stress across the crack. Bending has the sign of each cell's own top."""
         x, y, z = self.across.T
         weights = np.column_stack([x * x, y * y, z * z, 2 * x * y, 2 * y * z, 2 * x * z])
-        top, bottom = (np.sum(weights * self._means(model, field, face), axis=1) for face in (field.top, field.bottom))
+        top, bottom = (dot(weights, self._at_centres(model, field, face)) for face in (field.top, field.bottom))
         return np.stack([top + bottom, top - bottom]) / 2
 
-    def _means(self, model: ShellModel, field: StressField, face: np.ndarray) -> np.ndarray:
-        """Nodal values are averaged over the corners, which reads high where the stress falls as at a notch."""
+    def _at_centres(self, model: ShellModel, field: StressField, face: np.ndarray) -> np.ndarray:
         if field.location == "cell":
             return face[self.cell]
-        rows = (model.corners if field.rows is None else field.rows)[self.cell, :4]
-        values = np.where(rows[..., None] < 0, np.nan, face[rows])
-        triangle = model.corners[self.cell, 3] < 0
-        return np.where(triangle[:, None], values[:, :3].mean(axis=1), values.mean(axis=1))
+        rows = nodes_of(model, self.cell) if field.rows is None else field.rows[self.cell]
+        return interpolate(face, rows, CENTRES[is_triangle(model, self.cell).astype(int)])
 
 
 def ligaments(model: ShellModel, holes: Holes, start: np.ndarray, depth: float, reach: float) -> Ligaments:
     """Follow each hole's ligament for `reach` mm from a point `start` (holes, 3) on its edge, keeping the cells to
     `depth`. The way is the cut by a plane through the hole's axis, so it follows a curved shell."""
     cell, point = _on_edge(model, holes, start)
-    plane = _unit(np.cross(holes.normal, point - holes.centre))
+    plane = unit(cross(holes.normal, point - holes.centre))
     hole, length, waves = np.arange(len(holes)), np.zeros(len(holes)), []
     for _ in range(MAX_CELLS):
         normal, origin = model.normals(cell), holes.centre[hole]
         further = np.linalg.norm(centres(model, cell) - origin, axis=1) - np.linalg.norm(point - origin, axis=1)
-        across = _unit(plane[hole] - normal * np.sum(plane[hole] * normal, axis=1, keepdims=True))
+        across = unit(plane[hole] - normal * dot(plane[hole], normal)[:, None])
         wanted = length[hole] <= depth
         waves.append([values[wanted] for values in (hole, cell, np.maximum(length[hole] + further, 0), across)])
 
@@ -60,8 +59,7 @@ def ligaments(model: ShellModel, holes: Holes, start: np.ndarray, depth: float, 
         other = model.neighbours[cell, side]
         goes_on = (other >= 0) & (length[hole] < reach)
         other = np.where(goes_on, other, cell)
-        goes_on &= np.abs(np.sum(model.normals(other) * normal, axis=1)) >= FOLD
-        goes_on &= ~(np.abs(model.thickness[other] - model.thickness[cell]) > THICKNESS_STEP * model.thickness[other])
+        goes_on &= same_plate(model, cell, other, dot(model.normals(other), normal))
         hole, cell, point = hole[goes_on], other[goes_on], beyond[goes_on]
         if not len(hole):
             break
@@ -74,7 +72,7 @@ def _on_edge(model: ShellModel, holes: Holes, start: np.ndarray) -> tuple[np.nda
     """The nearest point on each hole's sides, and its cell. It keeps off the nodes, and so off a symmetry plane."""
     first, second = model.points[holes.sides.nodes.T]
     along, target = second - first, start[holes.side_hole]
-    share = np.sum((target - first) * along, axis=1) / np.sum(along * along, axis=1)
+    share = dot(target - first, along) / dot(along, along)
     points = first + np.clip(share, 0.013, 0.987)[:, None] * along
     order = np.lexsort((np.linalg.norm(points - target, axis=1), holes.side_hole))
     nearest = order[np.searchsorted(holes.side_hole, np.arange(len(holes)))]
@@ -87,7 +85,7 @@ def _way_out(
     """The side and the point at which the plane leaves each cell: of its crossings, the farthest from `entry`."""
     corners = model.corner_points(cell)
     # A node on the plane is put just beside it, the same for all its cells, so that the way never forks.
-    offset = np.sum((corners - origin[:, None]) * plane[:, None], axis=2)
+    offset = dot(corners - origin[:, None], plane[:, None])
     offset = np.where(np.abs(offset) < 1e-6, 1e-6, offset)
     next_offset = np.roll(offset, -1, axis=1)
     crossed = offset * next_offset < 0
@@ -96,8 +94,4 @@ def _way_out(
     side = np.argmax(np.where(crossed, np.linalg.norm(points - entry[:, None], axis=2), -1.0), axis=1)
     beyond = points[np.arange(len(cell)), side]
     # A triangle repeats its third corner, so its last side comes fourth.
-    return np.where(model.corners[cell, 3] < 0, np.minimum(side, 2), side), beyond
-
-
-def _unit(vectors: np.ndarray) -> np.ndarray:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)
+    return np.where(is_triangle(model, cell), np.minimum(side, 2), side), beyond

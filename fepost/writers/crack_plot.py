@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost.atomic import write_file
 from fepost.errors import FepostError
-from fepost.fracture.outcome import Outcome
+from fepost.fracture.outcome import Outcome, cycles_text
 from fepost.fracture.scatter import LOWER_BOUND
 from fepost.progress import Progress, silent
 
@@ -57,6 +57,8 @@ def draw(outcome: Outcome, progress: Progress = silent) -> "Figure":
 
 
 def _curve(axes: "Axes", summary: dict[str, Any], unit: str) -> None:
+    from matplotlib.ticker import EngFormatter
+
     growth = [stage for stage in summary["stages"] if "curve" in stage]
     for stage, colour in zip(growth, (BLUE, ORANGE), strict=False):
         axes.plot(stage["curve"]["cycles"], stage["curve"]["size"], color=colour, linewidth=2, label=stage["name"])
@@ -67,9 +69,10 @@ def _curve(axes: "Axes", summary: dict[str, Any], unit: str) -> None:
         title = f"Run-out: the crack stops near {reached[-1]:.3g} {unit}" if reached else "Run-out: no crack starts"
         axes.axhline(reached[-1] if reached else growth[0]["initial"], color=GREY, linestyle="--")
     else:
-        title = f"{summary['cycles']:,.0f} cycles to {growth[-1]['final']:.4g} {unit}"
+        title = f"{cycles_text(summary['cycles'])} cycles to {growth[-1]['final']:.4g} {unit}"
     axes.set(title=title, ylabel=f"Crack size, {unit}", ylim=(0, 1.05 * growth[-1]["final"]))
-    axes.set_xlim(left=0)
+    axes.set_xlim(0, max(axes.get_xlim()[1], 1e7 if summary["runout"] else 0))
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     axes.legend(loc="upper left")
 
 
@@ -102,7 +105,7 @@ def _band(axes: "Axes", outcome: Outcome, lives: np.ndarray, progress: Progress)
             axes.stairs(stress * height, edges, baseline=stress, fill=True, color=GREY, alpha=0.5)
         if 0 < len(failed) < len(sample):
             label = f"{100 * np.isinf(sample).mean():.3g} % run out "
-            axes.text(right, stress, label, horizontalalignment="right", fontsize="small", color=GREY)
+            axes.text(right, stress, label, ha="right", va="bottom", fontsize="small", color=GREY)
     lowest = stresses[max(int(np.argmax(low < right)) - 2, 0)]
     axes.axhline(stated, color=GREY, linestyle=":", linewidth=1)
     axes.set(xscale="log", yscale="log", xlim=(left, right), ylim=(min(lowest, stated / 1.1), stresses[-1] * 1.32))
@@ -119,12 +122,12 @@ def _histogram(axes: "Axes", lives: np.ndarray, summary: dict[str, Any]) -> None
     axes.set(title=f"{len(lives):,} samples, {100 * summary['runout_share']:.3g} % run out", ylabel="Samples")
     if not len(failed := lives[np.isfinite(lives)]):
         axes.set(xticks=[], yticks=[])
-        axes.text(0.5, 0.5, "No sample fails", horizontalalignment="center", transform=axes.transAxes)
+        axes.text(0.5, 0.5, "No sample fails", ha="center", transform=axes.transAxes)
         return
     axes.stairs(*_bins(failed), fill=True, color=BLUE, alpha=0.5)
     axes.axvline(10 ** summary["log_mean"], color=BLUE, label=f"mean of log N, {summary['log_mean']:.2f}")
     if not summary["lower_bound_runout"]:
-        axes.axvline(summary["lower_bound"], color=ORANGE, label=f"lower bound, {summary['lower_bound']:,.0f}")
+        axes.axvline(summary["lower_bound"], color=ORANGE, label=f"lower bound, {cycles_text(summary['lower_bound'])}")
     axes.set_xscale("log")
     axes.xaxis.set_major_locator(
         LogLocator(subs=(1, 2, 5) if failed.max() > 6 * failed.min() else (1, 1.5, 2, 3, 5, 7))

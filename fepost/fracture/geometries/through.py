@@ -8,7 +8,7 @@ from numpy.polynomial.polynomial import polyval
 from fepost.fracture.growth import Geometry
 from fepost.fracture.per_sample import Values
 
-FIT_ENDS = 1.4
+FIT_ENDS = 1.7
 """The length over radius past which Baptista and Nussbaumer's fit falls below the exact solution."""
 
 
