@@ -9,7 +9,7 @@ from fepost.errors import FepostError
 from fepost.version import __version__
 
 # Named by text, so that a command's module loads only when it runs.
-_COMMANDS = {
+COMMANDS = {
     "screen": ("screen:screen", "Check every hole against the fatigue limit."),
     "demo": ("screen:demo", "Screen the sample girder."),
     "inspect": ("inspect:inspect", "Say what is in the files, what will be used and what is missing."),
@@ -23,21 +23,26 @@ _COMMANDS = {
     "abaqus-exporter": ("exporter:abaqus_exporter", "Write the script that exports an ODB where Abaqus is."),
 }
 
-app = App(
-    name="fepost",
-    help="Find every hole in a shell finite-element result and check it for fatigue.",
-    version=__version__,
-    default_parameter=Parameter(negative=()),
-    result_action="return_value",
-)
-for _place, (_name, (_target, _help)) in enumerate(_COMMANDS.items()):
-    app.command(f"fepost.cli.{_target}", name=_name, help=_help, sort_key=_place)
+
+def _app(asked: Sequence[str]) -> App:
+    app = App(
+        name="fepost",
+        help="Find every hole in a shell finite-element result and check it for fatigue.",
+        version=__version__,
+        default_parameter=Parameter(negative=()),
+        result_action="return_value",
+    )
+    for place, (name, (target, summary)) in enumerate(COMMANDS.items()):
+        # The command that is asked for shows its whole docstring.
+        app.command(f"fepost.cli.{target}", name=name, help=None if name in asked else summary, sort_key=place)
+    return app
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 2 for bad input."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        return int(app(arguments, exit_on_error=False) or 0)
+        return int(_app(words[:1])(words, exit_on_error=False) or 0)
     except CycloptsError:
         return 2
     except FepostError as problem:

@@ -4,12 +4,12 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from cyclopts import Parameter
+from cyclopts import Group, Parameter
 
 from fepost.settings import Settings, load_settings
 
 
-@Parameter(name="*", group="Reading")
+@Parameter(name="*", group=Group("Reading", sort_key=2))
 @dataclass(kw_only=True)
 class ReadOptions:
     config: Path | None = None
@@ -38,7 +38,7 @@ class ReadOptions:
     """global, or abaqus for Abaqus's default shell axes: the axes of the arrays, where the file does not say."""
 
 
-@Parameter(name="*", group="Finding holes")
+@Parameter(name="*", group=Group("Finding holes", sort_key=3))
 @dataclass(kw_only=True)
 class HoleOptions:
     min_radius: str | None = None
@@ -49,7 +49,7 @@ class HoleOptions:
     """X,Y,Z near the centre of a hole that was missed. Repeat for more."""
 
 
-@Parameter(name="*", group="The check")
+@Parameter(name="*", group=Group("The check", sort_key=1))
 @dataclass(kw_only=True)
 class CheckOptions:
     yield_stress: str | None = None
@@ -71,7 +71,7 @@ class CheckOptions:
     """Poisson's ratio, where the file has none. Default 0.3."""
 
 
-@Parameter(name="*", group="Output")
+@Parameter(name="*", group=Group("Output", sort_key=4))
 @dataclass(kw_only=True)
 class OutputOptions:
     out: Path | None = None

@@ -53,9 +53,9 @@ def _mean_products(values: np.ndarray, weight: np.ndarray) -> np.ndarray:
     return (values * share[..., None]).transpose(0, 2, 1) @ values
 
 
-def mesh_uncertainty(step: np.ndarray, loaded: np.ndarray) -> np.ndarray:
-    """The solver's own relative error on a mesh whose edge sides span `step` radians, which no fit can see.
+def mesh_uncertainty(size: np.ndarray, loaded: np.ndarray) -> np.ndarray:
+    """The solver's own relative error where the cells on the edge are `size` radii across, which no fit can see.
 
     A loaded edge peaks in a kink, where the bearing ends; that error falls only in step with the mesh.
     """
-    return 0.012 + np.where(loaded, 0.15 * step, 0.06 * step**2)
+    return 0.012 + np.where(loaded, 0.15 * size, 0.08 * size**2)

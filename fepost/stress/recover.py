@@ -13,7 +13,7 @@ from fepost.settings import Settings
 from fepost.stress import averaging, errors, trefftz
 from fepost.stress.gathering import gather
 from fepost.stress.nodal import NodalReading
-from fepost.stress.patches import grow
+from fepost.stress.patches import cell_size, grow
 from fepost.stress.reasons import reasons
 from fepost.stress.rim import POINTS, Rim
 from fepost.stress.types import EdgeStress
@@ -62,7 +62,7 @@ def edge_stress(model: ShellModel, holes: Holes, settings: Settings, progress: P
     result = EdgeStress(
         holes, names, angle, arc, position, membrane, bending, thin, loaded,
         np.add.reduceat(solution.error_products, first_arc),
-        errors.mesh_uncertainty(np.maximum.reduceat(rim.step, first_arc), loaded),
+        errors.mesh_uncertainty(np.maximum.reduceat(cell_size(rim, patches), first_arc), loaded),
         reason, {LOADED: loaded}, notes,
     )  # fmt: skip
     return result if near.plain is None else _as_read(result, near.plain)

@@ -16,6 +16,8 @@ from fepost.stress.samples import Samples
 
 _EDGE_WEIGHT = 0.6
 """The solver errs most in the cells, or on the nodes, at the edge."""
+_FAR = 4.0
+"""Radii from the centre past which samples fade out: long cells reach where the hole is no longer felt."""
 _BATCH = 6000
 """Samples in a batch of one load case: small enough for the processor's cache."""
 
@@ -134,14 +136,14 @@ def _parts(problem: Problem, arcs: np.ndarray, points: np.ndarray, spread: np.nd
     """These arcs' membrane and bending stresses, each as a batch."""
     rim, samples, origin = problem.rim, problem.samples, problem.origin[arcs, None]
     index, real = _padded(samples.arc, arcs)
-    hole, layer = rim.holes.arcs.hole[arcs], problem.layer[index]
+    hole, layer, rho = rim.holes.arcs.hole[arcs], problem.layer[index], samples.rho[index]
     stress = problem.stress[..., index].transpose(1, 3, 2, 4, 0).astype(float, order="C")
-    nearest = layer < 1 if samples.slot is None else samples.rho[index] < 1 + 0.1 * rim.step[arcs, None]
+    nearest = layer < 1 if samples.slot is None else rho < 1 + 0.1 * rim.step[arcs, None]
     membrane = Batch(
-        rho=samples.rho[index],
+        rho=rho,
         angle=samples.angle[index] - origin,
         layer=layer,
-        weight=(real & problem.known[index]) * np.where(nearest, _EDGE_WEIGHT, 1.0),
+        weight=(real & problem.known[index]) * np.where(nearest, _EDGE_WEIGHT, 1.0) / (1 + (rho / _FAR) ** 6),
         stress=stress[0],
         scale=_scale(stress),
         spread=np.empty((len(arcs), 0, 4)) if spread is None else spread[index],

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import pyvista as pv
 
-from fepost.cli import app, main
+from fepost.cli import COMMANDS, main
 from tests.plates import write_plate
 
 YIELD = ["--yield-stress", "355"]
@@ -89,7 +89,7 @@ def test_bad_input_exits_2_with_its_cause_and_writes_nothing(plate, capsys, spoi
     assert not (plate.parent / "fepost-results").exists()
 
 
-@pytest.mark.parametrize("command", [name for name in app if not name.startswith("-")])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help(command, capsys):
     assert main([command, "--help"]) == 0
     assert f"fepost {command}" in capsys.readouterr().out
