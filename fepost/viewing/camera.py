@@ -103,7 +103,11 @@ def _clear_run(surface: Surface, spot: Spot, axes: np.ndarray) -> float:
     )
     a, b, c, d = np.asarray(beyond)[surface.corners].T
     across = surface.points[surface.corners[(a & b & c & d) == 0]] - spot.centre
-    # A cell counts only if it stands clear of the hole's own plate.
-    heights = across @ spot.normal * np.sign(axes[2] @ spot.normal)
-    covers = across[heights.mean(axis=1) > 0.3 * spot.radius]
-    return float(np.maximum((covers @ axes[2]).min(axis=1), 0.3 * spot.radius).min(initial=np.inf))
+    normals = np.cross(across[:, 2] - across[:, 0], across[:, 3] - across[:, 1])
+    facing = normals @ axes[2]
+    # A cell seen edge on covers nothing.
+    seen = abs(facing) > 0.05 * np.linalg.norm(normals, axis=1)
+    depths = across[seen] @ axes[2]
+    runs = np.clip((across[seen, 0] * normals[seen]).sum(axis=1) / facing[seen], depths.min(axis=1), depths.max(axis=1))
+    # The hole's own plate is at zero, or nearly so where it is curved.
+    return float(runs[runs > 0.3 * spot.radius].min(initial=np.inf))

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-CORNERS = 20
-_TURNS = np.linspace(0, 2 * np.pi, CORNERS, endpoint=False)
+_TURNS = np.linspace(0, 2 * np.pi, 20, endpoint=False)
 _CIRCLE = np.stack([np.cos(_TURNS), np.sin(_TURNS)], axis=1)
 
 

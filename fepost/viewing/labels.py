@@ -8,7 +8,7 @@ from fepost.viewing.drawing import Drawing, Text, box, ring, stroke, text_width
 from fepost.viewing.scale import INK, PAPER, VERDICT_COLOURS, ratio_text
 from fepost.viewing.scene import Spot
 
-_TURNS = np.exp(-1j * np.radians([60, 120, 300, 240, 90, 270, 25, 155, 335, 205]))
+_BEARINGS = np.exp(-1j * np.radians([60, 120, 300, 240, 90, 270, 25, 155, 335, 205]))
 """Where a label may go from its hole, in order of preference."""
 _LEADERS = np.array([48, 85, 130])
 
@@ -43,7 +43,7 @@ class Labels:
 
     def _place(self, at: complex, half: complex, clear: float) -> complex:
         left, top, right, bottom = self._area
-        steps = ((clear + _LEADERS)[:, None] * _TURNS).ravel()
+        steps = ((clear + _LEADERS)[:, None] * _BEARINGS).ravel()
         x = at.real + steps.real + np.sign(steps.real.round()) * 0.8 * half.real
         x = np.clip(x, left + half.real + 8, right - half.real - 8)
         middles = x + 1j * np.clip(at.imag + steps.imag, top + half.imag + 8, bottom - half.imag - 8)

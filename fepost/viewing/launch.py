@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ _FILES = ("holes.json", "utilisation.vtu", "edges.vtp", "markers.vtp")
 _RUN_AGAIN = "Run `fepost screen` or `fepost life` again"
 # Where ParaView's installers put it, without adding it to PATH.
 _INSTALLS = {"darwin": ("/Applications", "ParaView*.app/Contents/*"), "win32": ("C:/Program Files", "ParaView*/bin")}
+XVFB_OPTIONS = ("--auto-servernum", "--server-args=-screen 0 1600x1200x24 -noreset")
+"""ParaView connects more than once, and would now and then find the screen in the middle of a reset."""
 _PATIENCE = 900
 """Seconds that ParaView may take over a screenshot."""
 
@@ -84,17 +87,17 @@ def _hole_id(scene: Scene, typed: str | None, folder: Path) -> str | None:
     raise FepostError(f"Has no hole {typed!r}", remedy, path=folder)
 
 
-def _maps(folder: Path) -> list[Any]:
+def _maps(folder: Path) -> tuple[Any, Any]:
     """The mesh and the edges."""
     import pyvista
 
     maps = []
     for path in (folder / "utilisation.vtu", folder / "edges.vtp"):
-        with pyvista.vtk_verbosity("off"):
+        with pyvista.vtk_verbosity("off"), warnings.catch_warnings(action="ignore"):
             maps.append(pyvista.read(path))
         if "fepost_schema" not in maps[-1].field_data or not maps[0].n_cells:
             raise FepostError("Is damaged", _RUN_AGAIN, path=path)
-    return maps
+    return maps[0], maps[1]
 
 
 def _has_screen() -> bool:
@@ -115,7 +118,7 @@ def _paraview_screenshot(folder: Path, hole: str | None, path: Path) -> str:
     if not _has_screen():
         if not (xvfb := _program("xvfb-run")):
             return "it needs a screen, or xvfb-run"
-        command = [xvfb, "--auto-servernum", "--server-args=-screen 0 1600x1200x24", *command]
+        command = [xvfb, *XVFB_OPTIONS, *command]
     try:
         run = _run_script(command, folder, hole, path)
     except (OSError, subprocess.TimeoutExpired) as problem:
@@ -129,8 +132,6 @@ def _run_script(
     """Run this fepost's view.py. The folder's own copy is left alone: a folder may come from anywhere."""
     request = {"folder": str(folder.resolve()), "hole": hole, "screenshot": screenshot and str(screenshot.resolve())}
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
-    # ParaView takes the first Python on PATH for its own, and fails if that is a virtual environment's.
-    environment["PATH"] = os.pathsep.join([str(Path(command[0]).parent), *os.get_exec_path()])
     with tempfile.TemporaryDirectory() as scratch:
         script = Path(scratch, "view.py")
         script.write_text(view_script(), encoding="utf-8")
@@ -146,4 +147,4 @@ def _run_script(
 
 
 def _last_words(run: subprocess.CompletedProcess[str]) -> str:
-    return run.stdout.strip().rpartition("\n")[2] or f"exit status {run.returncode}"
+    return run.stdout.strip().rpartition("\n")[2][-300:] or f"exit status {run.returncode}"

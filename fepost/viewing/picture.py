@@ -29,7 +29,7 @@ def save_picture(scene: Scene, mesh: Any, edges: Any, hole: str | None, path: Pa
 
 def _panel(panel: Panel, surface: Surface, mesh: Any, edges: Any, width: int, height: int) -> Image.Image:
     raster = rasterise(surface, panel.camera, width, height, _FINENESS)
-    colours = raster.shade[..., None] * np.float32(rgb(STRUCTURE))
+    colours = raster.shade[..., None] * np.array(rgb(STRUCTURE), np.float32)
     on_ring = (raster.cell >= 0) & (mesh.cell_data[RING_ARRAY][raster.cell] >= 0)
     values, which = np.unique(mesh.cell_data[panel.scene.measure][raster.cell[on_ring]], return_inverse=True)
     colours[on_ring] = np.reshape([rgb(colour_of(value)) for value in values], (-1, 3))[which]

@@ -68,9 +68,15 @@ def surface_of(grid: Any) -> Surface:
     offsets = vtk_to_numpy(grid.GetCells().GetOffsetsArray())
     last = np.where(np.isin(np.diff(offsets), (3, 6, 7)), 2, 3)
     places = offsets[:-1, None] + np.minimum(np.arange(4), last[:, None])
-    return Surface(
-        vtk_to_numpy(grid.GetPoints().GetData()), vtk_to_numpy(grid.GetCells().GetConnectivityArray())[places]
-    )
+    corners = vtk_to_numpy(grid.GetCells().GetConnectivityArray())[places]
+    return shell_surface(vtk_to_numpy(grid.GetPoints().GetData()), corners)
+
+
+def shell_surface(points: np.ndarray, corners: np.ndarray) -> Surface:
+    """Without the points that are no cell's corner: a far reference node would shrink the picture."""
+    used = np.zeros(len(points), bool)
+    used[corners] = True
+    return Surface(points, corners) if used.all() else Surface(points[used], (np.cumsum(used) - 1)[corners])
 
 
 def counted(count: int, noun: str) -> str:

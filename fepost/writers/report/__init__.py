@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ def render(result: Screening, block: Mapping[str, Any]) -> str:
     """The report for a result, whose settings block in holes.json is `block`."""
     rows, units = _rows(result), result.settings.units
     length = units.factor("length")
-    openings = [
+    openings: list[dict[str, Any]] = [
         vars(item) | {"centre": [x / length for x in item.centre], "size": item.size / length}
         for item in result.holes.openings
     ]
@@ -73,7 +73,7 @@ def _rows(result: Screening) -> list[dict[str, Any]]:
     return rows
 
 
-def _ids_by(rows: list[dict[str, Any]], groups_of: Any) -> dict[str, list[str]]:
+def _ids_by(rows: list[dict[str, Any]], groups_of: Callable[[dict[str, Any]], list[str]]) -> dict[str, list[str]]:
     groups = defaultdict(list)
     for row in rows:
         for group in groups_of(row):

@@ -64,7 +64,7 @@ def edge_chart(result: Screening, hole: int) -> Chart:
 
     angle, arc = np.degrees(result.edge.angle[hole]), result.edge.arc[hole]
     runs = [np.flatnonzero(arc == number) for number in np.unique(arc)]
-    if np.isclose(result.holes.arcs.span[arc[0]], 2 * np.pi, rtol=1e-12):
+    if result.holes.arcs.span[arc[0]] == 2 * np.pi:
         angle, runs = np.append(angle, angle[0] + 360), [np.arange(len(angle) + 1)]
     # An arc that passes 360 degrees comes in again at 0; the template clips what lies outside.
     pieces = [(run, turn) for run in runs for turn in (0, 360) if angle[run].max() > turn]

@@ -12,7 +12,7 @@ from fepost.viewing.camera import MARGINS, overview
 from fepost.viewing.drawing import Disc, Drawing, Quad
 from fepost.viewing.raster import rasterise
 from fepost.viewing.scale import STRUCTURE, rgb
-from fepost.viewing.scene import Scene, Surface
+from fepost.viewing.scene import Scene, shell_surface
 
 WIDTH = 1000
 _GREYS = 32
@@ -34,7 +34,7 @@ def overview_picture(result: Screening, scene: Scene) -> Picture:
     model = result.model
     corners = model.corners.copy()
     corners[:, 3] = np.where(corners[:, 3] < 0, corners[:, 2], corners[:, 3])
-    surface = Surface(model.points / result.settings.units.factor("length"), corners)
+    surface = shell_surface(model.points / result.settings.units.factor("length"), corners)
     camera = overview(surface, scene.spots)
     aspect = camera.half_size[1] / camera.half_size[0]
     # Low enough for the first screen, unless a crowd of holes needs the room.

@@ -58,7 +58,7 @@ def _same_plate(result: Screening, hole: int, cells: np.ndarray) -> np.ndarray:
     while True:
         reached = np.zeros(nodes.max() + 1, bool)
         reached[nodes[joined]] = True
-        if np.array_equal(grown := reached[nodes].any(axis=1), joined):
+        if np.array_equal(grown := np.logical_or.reduce(reached[nodes].T), joined):
             return cells[joined]
         joined = grown
 
@@ -82,36 +82,17 @@ def _patch(result: Screening, hole: int, cells: np.ndarray, half: float) -> Patc
     outlines = np.where(start[..., None] < 0, sides[:, 2:3, 2:], sides[..., :2]).reshape(len(cells), -1)
     across = model.neighbours[cells]
     free = across == topology.FREE
+    cracks = _keys(holes.cracks.nodes) if holes.cracks else []
+    cracked = np.isin(_keys(np.stack([start[free], end[free]], axis=1)), cracks)
     return Patch(
         cells=_path(outlines, "z"),
         outline=_path(sides[free]),
         junctions=_path(sides[across == topology.JUNCTION]),
-        crack=_path(sides[free][_on_crack(result, hole, np.stack([start[free], end[free]], axis=1))]),
+        crack=_path(sides[free][cracked]),
         edge=_coloured_edge(result, hole, drawn(result.edge.position[hole])),
         peak=complex(drawn(result.values("peak_position")[hole])),
         radius=holes.radius[hole] * HALF / half,
     )
-
-
-def _on_crack(result: Screening, hole: int, sides: np.ndarray) -> list[int]:
-    """Which of the free `sides` (n, 2) lie on the crack: those within its length, walking from the hole's edge."""
-    points, holes = result.model.points, result.holes
-    if np.isnan(holes.crack_length[hole]):
-        return []
-    lengths = np.linalg.norm(points[sides[:, 0]] - points[sides[:, 1]], axis=1)
-    meeting = defaultdict(list)
-    for side in np.flatnonzero(~np.isin(_keys(sides), _keys(holes.sides.nodes))).tolist():
-        for node in sides[side].tolist():
-            meeting[node].append(side)
-    found = []
-    fronts = [(node, 0.0) for node in np.unique(holes.sides.nodes[holes.side_hole == hole]).tolist()]
-    while fronts:
-        node, walked = fronts.pop()
-        for side in meeting.pop(node, []):
-            if side not in found and walked + lengths[side] / 2 < holes.crack_length[hole]:
-                found.append(side)
-                fronts.append((int(sides[side].sum()) - node, walked + lengths[side]))
-    return found
 
 
 def _keys(sides: np.ndarray) -> np.ndarray:
@@ -121,7 +102,7 @@ def _keys(sides: np.ndarray) -> np.ndarray:
 def _coloured_edge(result: Screening, hole: int, points: np.ndarray) -> dict[str, str]:
     """Each step along the edge takes the colour of its worse end."""
     arc, values = result.edge.arc[hole], result.edge_columns[result.measure].values[hole]
-    ring = np.isclose(result.holes.arcs.span[arc[0]], 2 * np.pi, rtol=1e-12)
+    ring = result.holes.arcs.span[arc[0]] == 2 * np.pi
     steps = defaultdict(list)
     for point in range(0 if ring else 1, len(points)):
         if arc[point] == arc[point - 1]:

@@ -1,0 +1,48 @@
+"""Small results to show, and ways to run ParaView on them and to read its pictures."""
+
+import json
+import shutil
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from fepost.screening import screen_model
+from fepost.settings import load_settings
+from fepost.viewing.launch import XVFB_OPTIONS
+from tests.plates import plate_model
+
+SAMPLES = Path(__file__).parents[2] / "sample_models"
+# The limit is 20 sqrt(355) = 376.8 MPa and the range 1.07 x 3 x tension, so these are at 0.34, 1.36, 0.995 and 0.85.
+TENSIONS = (40.0, 160.0, 116.8, 100.0)
+
+needs_xvfb = pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
+needs_paraview = pytest.mark.skipif(not shutil.which("pvpython"), reason="needs ParaView")
+
+
+def every_verdict(**changes):
+    """Four holes in a row: one passes, one fails, one is marginal, and the last has no thickness."""
+    model = plate_model(TENSIONS)
+    model.thickness[-len(model.thickness) // 4 :] = np.nan
+    return screen_model(replace(model, **changes), load_settings(yield_stress=355, shell="thick"))
+
+
+def in_paraview(script, folder, screen=False):
+    """Run a script in pvpython. Returns what it left in `found`, and all that ParaView said."""
+    path = folder / "script.py"
+    path.write_text(f"found = {{}}\n{script}\nimport json\njson.dump(found, open('found.json', 'w'))", encoding="utf-8")
+    command = ["xvfb-run", *XVFB_OPTIONS] * screen + ["pvpython", "--dr", str(path)]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600)
+    assert run.returncode == 0, run.stderr
+    return json.loads((folder / "found.json").read_text()), run.stdout + run.stderr
+
+
+def pixels_of(picture, colour):
+    """(n, 2) the columns and rows at which a picture has this colour, between the headline and the key."""
+    with Image.open(picture) as image:
+        pixels = np.asarray(image.convert("RGB"), int)[80:-66]
+    rows, columns = np.nonzero(abs(pixels - list(bytes.fromhex(colour[1:]))).max(axis=2) <= 2)
+    return np.c_[columns, rows + 80]
