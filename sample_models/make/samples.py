@@ -63,7 +63,7 @@ def _stop_holes() -> dict:
 
 
 def _girder() -> dict:
-    solution = Solution(_GIRDER.mesh(Fineness(32, 0.12)), "thick", _UPRIGHT)
+    solution = Solution(_GIRDER.mesh(Fineness(48, 0.12)), "thick", _UPRIGHT)
     files = {case: f"girder/{case}.vtu" for case in solution.stress}
     for case, name in files.items():
         write_cells(solution, case, FOLDER / name)
