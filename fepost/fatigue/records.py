@@ -16,7 +16,8 @@ MAX_VALUE = 1e15
 
 _TIME = {"time", "t", "timestamp", "time_stamp", "date", "datetime", "date_time", "seconds", "step", "sample", "index"}
 _TIME |= {"time_s", "t_s", "time_ms", "zeit", "temps"}
-_LABEL = {"name", "label", "vehicle", "class", "level", "block", "note", "comment", "description"}
+_REMARK = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
+_LABEL = _REMARK | {"name", "label", "vehicle", "class", "level", "block"}
 _SPECTRUM = {
     "factor": {"factor", "factors", "load_factor", "load_factors", "scale"},
     "count": {"count", "counts", "cycles", "n", "number", "passages"},
@@ -33,7 +34,7 @@ def read_history(path: Path, cases: Sequence[str]) -> dict[int, np.ndarray]:
         found = ([case for case, names in enumerate(spellings) if word in names] for word in _readings(heading))
         return next(filter(None, found), [])
 
-    sheet = read_sheet(path, lambda heading: bool(matches(heading)) or _is(heading, _TIME))
+    sheet = read_sheet(path, lambda heading: bool(matches(heading)) or _is(heading, _TIME | _REMARK))
     wanted = "Head each column with a load case's name: " + ", ".join(cases[:20]) + " ..." * (len(cases) > 20)
     columns: dict[int, int] = {}
     for column, heading in sheet.headings.items():
@@ -41,7 +42,7 @@ def read_history(path: Path, cases: Sequence[str]) -> dict[int, np.ndarray]:
             raise sheet.error(f"The column {heading!r} fits {len(found)} load cases", wanted)
         if found and columns.setdefault(found[0], column) != column:
             raise sheet.error(f"The load case {cases[found[0]]!r} has two columns", "Keep one")
-        if not found and not _is(heading, _TIME):
+        if not found and not _is(heading, _TIME | _REMARK):
             close = difflib.get_close_matches(heading[:100], cases, 1)
             raise sheet.error(f"Unknown column {heading!r}", f"Did you mean {close[0]}? " + wanted if close else wanted)
     if not columns:

@@ -31,6 +31,7 @@ def saved(tmp_path):
                 CLEAN.replace("\n", "\n\n,,\n"),
                 CLEAN.replace("\n", ",,\n"),
                 CLEAN.upper(),
+                CLEAN.replace("dead\n", "dead,Remarks\n").replace("1.25,1", "1.25,1,heavy"),
                 CLEAN.replace("-", "−"),
                 CLEAN.replace(",", " , "),
                 CLEAN.replace(",", "|"),

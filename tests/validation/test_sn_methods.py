@@ -113,7 +113,7 @@ def test_refit_of_the_curve_through_all_data():
     fit = BEARING_FITS["bearing-aged"]
     # The study took its SCFs from Eqs. 5-1 and 5-3 rather than from the tables.
     assert (slope, deviation) == (pytest.approx(fit.slope, abs=0.02), pytest.approx(fit.deviation, abs=0.002))
-    # It prints an intercept of 13.8 and, with Eq. 5-2's SCFs, one of 14.0. The tables give the latter: the curve is safe.
+    # It prints intercepts of 13.8 and, with Eq. 5-2's SCFs, 14.0. The tables give the latter, so 13.8 is safe.
     assert fit.intercept < intercept == pytest.approx(14.0, abs=0.05)
 
 
