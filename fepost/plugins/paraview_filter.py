@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fepost.viewing.scale import paraview_colour_map
+from fepost.viewing.scene import headline, read_scene, small_print
 
 ARRAYS = ("top", "bottom", "force", "moment", "thickness")
 """The filter's input arrays, in order. Each stands for an option such as --top-array."""
@@ -50,8 +51,13 @@ def screen_inputs(algorithm: Any, python: str, paths: dict[str, str], output: in
         if run.returncode:
             return messages.DisplayErrorText(run.stderr or f"fepost: stopped with exit status {run.returncode}.\n")
         algorithm.GetOutputDataObject(0).ShallowCopy(_read(Path(scratch, "result", _OUTPUTS[output])))
+        scene = read_scene(Path(scratch, "result"))
     # The last line names the folder that has just been removed.
     messages.DisplayText(run.stdout.rstrip().rpartition("\n")[0] + "\n")
+    verdict, sentence = headline(scene)
+    if verdict != "pass" or scene.openings:
+        # Only a warning brings up ParaView's messages, and a small hole is easily missed in the picture.
+        messages.DisplayWarningText(f"fepost: {sentence}. {small_print(scene)}\n")
     if any(_has_time_steps(algorithm, k) for k in range(count)):
         messages.DisplayWarningText(
             "fepost: Only the time step on show was used. `fepost screen` takes the range over all steps.\n"

@@ -5,7 +5,6 @@
 
 import json
 import os
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -102,6 +101,22 @@ def _fill(view: Any, panel: Panel, parts: dict[str, Any]) -> None:
     Overlay(client.GetNonCompositedRenderer(), panel, lambda: bool(switch.Visibility))
 
 
+def _own_folder() -> Path:
+    """Where this script lies. `paraview --script` does not tell it, but on Linux the command line can be read."""
+    if "__file__" in globals():
+        return Path(__file__).absolute().parent
+    command_line = Path("/proc/self/cmdline")
+    words = (
+        os.fsdecode(command_line.read_bytes()).replace("--script=", "--script\0").split("\0")
+        if command_line.exists()
+        else []
+    )
+    folder = Path(words[words.index("--script") + 1]).absolute().parent if "--script" in words else Path.cwd()
+    if not (folder / "holes.json").is_file():
+        raise FileNotFoundError(f"fepost: {folder} holds no result. Start ParaView in the folder of view.py.")
+    return folder
+
+
 if __name__ in ("__main__", "__vtkconsole__"):
     request = json.loads(os.environ.get("FEPOST_VIEW", "{}"))
-    show(Path(request.pop("folder", None) or Path(globals().get("__file__", sys.argv[0])).resolve().parent), **request)
+    show(Path(request.pop("folder", None) or _own_folder()), **request)

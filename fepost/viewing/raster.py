@@ -43,7 +43,7 @@ def rasterise(surface: Surface, camera: Camera, width: int, height: int, finenes
         front = (depth[pixel] == z) & (z > -np.inf)
         cell[pixel[front]] = first + owner[front]
     shade = np.minimum(light[cell], 1).reshape(rows, columns)
-    shade[_creases(np.maximum(depth, -1e9).reshape(rows, columns))] = 0.5
+    shade[_creases(np.maximum(depth, -1e9).reshape(rows, columns), shade)] = 0.5
     return Raster(cell.reshape(rows, columns), shade)
 
 
@@ -69,9 +69,9 @@ def _spans(low: np.ndarray, high: np.ndarray, count: int) -> tuple[np.ndarray, n
     return interval, np.arange(len(interval)) + (first + lengths - np.cumsum(lengths))[interval]
 
 
-def _creases(depth: np.ndarray) -> np.ndarray:
-    """Where the depth jumps or kinks: outlines and folds."""
+def _creases(depth: np.ndarray, shade: np.ndarray) -> np.ndarray:
+    """Outlines, where the depth jumps, and folds, where the light does."""
     found = np.zeros(depth.shape, bool)
-    found[1:-1] = abs(np.diff(depth, 2, axis=0)) > 0.8
-    found[:, 1:-1] |= abs(np.diff(depth, 2, axis=1)) > 0.8
+    found[1:-1] = (abs(np.diff(depth, 2, axis=0)) > 8) | (abs(shade[2:] - shade[:-2]) > 0.04)
+    found[:, 1:-1] |= (abs(np.diff(depth, 2, axis=1)) > 8) | (abs(shade[:, 2:] - shade[:, :-2]) > 0.04)
     return found & (depth > -1e9)

@@ -27,7 +27,7 @@ def plugin_xml() -> str:
 
     paths = {name: os.environ[name] for name in SEARCH_PATHS if name in os.environ}
     units = [units.name for units in SYSTEMS]
-    source = _joined("viewing/scale.py", "plugins/paraview_filter.py")
+    source = _joined("viewing/scale.py", "viewing/scene.py", "plugins/paraview_filter.py")
     # The panel's properties arrive as variables. The source gets a namespace of its own, because the programmable
     # filter's has array functions in place of any, min and max.
     script = f"""

@@ -75,6 +75,10 @@ def test_every_property_reaches_the_command_and_inputs_are_load_states(scratch, 
     assert filtered[0]["every property"] == pytest.approx([hole["utilisation"] for hole in holes], rel=1e-6)
 
 
+def test_a_failing_hole_is_announced(filtered):
+    assert "fepost: 1 of 2 holes fails. Worst: H2" in filtered[1]
+
+
 def test_errors_are_fepost_s_own_and_leave_no_stale_result(filtered):
     found, said = filtered
     assert found["no yield stress"] == found["after an error"] == []

@@ -1,4 +1,4 @@
-"""The view.py of a result folder, in real ParaView."""
+"""The view.py of a result folder, in the real ParaView window."""
 
 import pytest
 
@@ -12,10 +12,7 @@ from tests.viewing.results import in_paraview, needs_paraview, needs_xvfb
 pytestmark = [needs_paraview, needs_xvfb]
 
 SCRIPT = """
-import os, runpy
 from paraview import servermanager, simple
-os.environ["FEPOST_VIEW"] = '{"hole": "H2"}'
-runpy.run_path("moved/view.py", run_name="__main__")
 view = simple.GetActiveView()
 found["focus"] = list(view.GetActiveCamera().GetFocalPoint())
 for (name, _), source in simple.GetSources().items():
@@ -35,8 +32,10 @@ for value in (0.1, 0.9999, 1.0, 1.3, 50, float("nan")):
 def shown(tmp_path_factory):
     scratch = tmp_path_factory.mktemp("paraview")
     settings = load_settings(curve="notch-drilled", cycles=2e6, shell="thick")
-    write(life_model(plate_model((60.0, 80.0)), settings), scratch / "result").rename(scratch / "moved")
-    return in_paraview(SCRIPT, scratch, screen=True)
+    write(life_model(plate_model((60.0, 80.0)), settings), scratch / "result").rename(scratch / "moved here")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FEPOST_VIEW", '{"hole": "H2"}')
+        return in_paraview(SCRIPT, scratch, before="moved here/view.py")
 
 
 def test_each_output_opens_from_a_moved_folder_and_shows_damage(shown):

@@ -20,7 +20,9 @@ SAMPLES = Path(__file__).parents[2] / "sample_models"
 TENSIONS = (40.0, 160.0, 116.8, 100.0)
 
 needs_xvfb = pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
-needs_paraview = pytest.mark.skipif(not shutil.which("pvpython"), reason="needs ParaView")
+needs_paraview = pytest.mark.skipif(
+    not (shutil.which("pvpython") and shutil.which("paraview")), reason="needs ParaView"
+)
 
 
 def every_verdict(**changes):
@@ -30,13 +32,20 @@ def every_verdict(**changes):
     return screen_model(replace(model, **changes), load_settings(yield_stress=355, shell="thick"))
 
 
-def in_paraview(script, folder, screen=False):
-    """Run a script in pvpython. Returns what it left in `found`, and all that ParaView said."""
-    path = folder / "script.py"
-    path.write_text(f"found = {{}}\n{script}\nimport json\njson.dump(found, open('found.json', 'w'))", encoding="utf-8")
-    command = ["xvfb-run", *XVFB_OPTIONS] * screen + ["pvpython", "--dr", str(path)]
-    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600)
-    assert run.returncode == 0, run.stderr
+def in_paraview(script, folder, before=""):
+    """Run a script, and return what it left in `found` and all that ParaView said.
+
+    `before` names a script in `folder` to add it to. That runs in ParaView's own window; otherwise pvpython is enough.
+    """
+    path = folder / (before or "script.py")
+    ending = "import json, os, pathlib\npathlib.Path('found.json').write_text(json.dumps(found))\nos._exit(0)"
+    with path.open("a", encoding="utf-8") as file:
+        file.write(f"\nfound = {{}}\n{script}\n{ending}\n")
+    window = ["xvfb-run", *XVFB_OPTIONS, "paraview", "--dr", "--exit", f"--script={before}"]
+    run = subprocess.run(
+        window if before else ["pvpython", "--dr", path], cwd=folder, capture_output=True, text=True, timeout=600
+    )
+    assert (folder / "found.json").exists(), run.stdout + run.stderr
     return json.loads((folder / "found.json").read_text()), run.stdout + run.stderr
 
 
