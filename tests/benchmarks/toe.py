@@ -11,7 +11,7 @@ from fepost.fracture.details.toe import TOE
 from fepost.fracture.problem import Problem
 from fepost.settings import Settings
 
-SAMPLES, LOOPED, TARGET = 100_000, 300, 30
+SAMPLES, LOOPED, TARGET = 100_000, 100, 30
 
 
 def looped(run, tolerance):

@@ -73,6 +73,10 @@ def assumptions(inputs: Inputs) -> list[str]:
             "A crack starts once the range at the hole's edge exceeds 0.45 times the tensile strength, on an S-N curve "
             "with its knee at log N = 6.4 - 2.5 / slope (Haibach). That is an estimate for a sound, smooth bore."
         )
+    if "finish" in inputs:
+        notes.append(
+            "This life can be over twice that of the hole's FAT class, which rests on tests: see `fepost calc hole`."
+        )
     if "samples" in inputs and inputs["initial"] is FLAW_SCATTER:
         notes.append("The paper gives no scatter: the flaw has its size, with the scatter of flaws at weld toes.")
     return notes
