@@ -84,7 +84,7 @@ def _show(found: dict[str, Any], unit: str) -> None:
     holes = sorted(found["holes"], key=lambda hole: round(hole["edges_per_turn"]))
     _table(
         f"Holes, coarsest mesh first ({unit})",
-        ["Hole", "Kind", "Centre", "Radius", "Thickness", "Edges per turn", "Remarks"],
+        ["Hole", "Kind", "Centre", "Radius", "Thickness", "Edges/turn", "Remarks"],
         [
             [hole["id"], hole["kind"], *_numbers(hole, "radius", "thickness"), f"{hole['edges_per_turn']:.0f}",
              ", ".join(["coarse"] * hole["coarse"] + hole["flags"])]
@@ -112,6 +112,7 @@ def _table(title: str, headings: list[str], rows: list[list[str]]) -> None:
     if not rows:
         return
     table = Table(*headings, box=None, pad_edge=False)
+    table.columns[headings.index("Centre")].no_wrap = True
     for row in rows[:_MOST_ROWS]:
         table.add_row(*row)
     terminal = console()

@@ -49,11 +49,11 @@ def read_files(paths: Sequence[str | Path], settings: Settings, refuse: Refuse) 
     elif "calculix" in names:
         model = calculix.read(names["calculix"], settings, deck, refuse)
     else:
+        model = deck if deck and not names else odb.read(names["odb"], settings)
         if deck and names:
-            raise FepostError(
-                "An ODB holds its own mesh and sections", "Give it without the deck", path=names["odb"][0]
+            model = replace(
+                model, notes=(*model.notes, "The deck was not used: an ODB holds its own mesh and sections.")
             )
-        model = deck or odb.read(names["odb"], settings)
         if not model.load_cases:
             remedy = "Give the job's results too: a field report, .dat, .fil, .frd or the ODB"
             refuse(MissingError("Holds a mesh but no stresses", remedy, path=files[0]))

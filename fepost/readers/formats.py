@@ -32,7 +32,13 @@ def recognise(path: Path, head: bytes) -> Format | None:
     """The format that the file's first bytes declare, if it is one of these."""
     if head.startswith(_HDF5):
         return Format.VTKHDF if "VTKHDF" in _hdf5_groups(path) else None
-    text = decode(head[:4096]).lstrip()
+    kind = _declared(path, decode(head[:4096]).lstrip())
+    if kind in (Format.VTU, Format.VTP, Format.FRD) and b"\0" in head[:8]:
+        raise FepostError("Was saved as UTF-16, which its format does not allow", "Save it as UTF-8", path=path)
+    return kind
+
+
+def _declared(path: Path, text: str) -> Format | None:
     if text.lower().startswith("# vtk datafile"):
         return Format.LEGACY
     if re.match(r"1C[^\n]*\n\s+(1U|2C)", text):

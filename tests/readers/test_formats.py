@@ -24,7 +24,8 @@ def job(grid, folder):
 
 def odb_export(folder):
     part = odbs.Part(*perforated(100.0, 40.0, 0.4, edges=16, rings=4), turn=TILT)
-    return odbs.exported(odbs.odb(part, steps=[odbs.step("Live", [part], factors=(1.0,))]), folder)
+    odb = odbs.odb(part, steps=[odbs.step("Live", [part], factors=(1.0,))])
+    return odbs.exported(odb | {"materials": {"STEEL": ("ISOTROPIC", [205000.0, 0.3])}}, folder)
 
 
 def forces(grid):

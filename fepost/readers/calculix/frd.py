@@ -79,7 +79,7 @@ def open_frd(path: Path) -> Frd:
     with _parsed(path, mesh) as native:
         if native.diagnostics:
             raise damaged(path, f"the element on line {native.diagnostics[0].line} cannot be read")
-        declared = [int(count) for count in re.findall(rb"(?m)^    [23]C +(\d{1,12})", mesh)[:2]]
+        declared = [int(count) for count in re.findall(rb"    [23]C {10,}(\d{1,12})", mesh)[:2]]
         # A composite shell is counted once, but written once for each layer.
         if len(declared) < 2 or native.n_points != declared[0] or native.n_cells < max(declared[1], 1):
             raise damaged(path, "it does not hold the nodes and elements that it declares")

@@ -37,6 +37,7 @@ class _State:
 @dataclass(frozen=True, eq=False)
 class _Case:
     state: _State
+    dataset: Dataset | None
     recipe: Recipe
     settings: Settings
 
@@ -47,7 +48,7 @@ class _Case:
     def load(self, mesh: Grid, first: _State, layout: Layout) -> StressField:
         """From the file, which must have the `mesh` of the `first` state."""
         wanted = _needed([self.recipe]) | set(mesh.values)
-        grid = self.state.frame.open().read(wanted.__contains__)
+        grid = (self.dataset or self.state.frame.open()).read(wanted.__contains__)
         _check_same_mesh(mesh, grid, first, self.state)
         return self.read(grid, layout)[0]
 
@@ -62,16 +63,15 @@ def read(
         plane_stress = odb2vtk.is_plane_stress(dataset.arrays)
     else:
         plane_stress = deck.theory is not None and bool(np.all(deck.theory == Theory.PLANE_STRESS))
-    recipes = _recipes(first, dataset, settings, plane_stress, refuse)
+    cases = _cases(first, dataset, settings, plane_stress, refuse)
+    recipes = [case.recipe for case in cases]
     notes = _unused_note(dataset, recipes)
     wanted, is_of_mesh = _needed(recipes[:1]), describes_mesh(settings)
     grid = dataset.read(lambda array: array in wanted or is_of_mesh(array))
+    mesh = grid.only(naming.is_thickness)
     del dataset
-    mesh, cases = grid.only(naming.is_thickness), [_Case(first, recipe, settings) for recipe in recipes]
     for state in others if cases else ():
-        cases += [
-            _Case(state, r, settings) for r in _recipes(state, state.frame.open(), settings, plane_stress, refuse)
-        ]
+        cases += _cases(state, state.frame.open(), settings, plane_stress, refuse)
 
     def evidence(layout: Layout) -> Iterator[StressField]:
         for case in cases[:_CASES_SEARCHED_FOR_CRACKS]:
@@ -113,14 +113,15 @@ def _states(files: Sequence[tuple[Path, Format]]) -> tuple[list[_State], list[Pa
     return states, used
 
 
-def _recipes(state: _State, dataset: Dataset, settings: Settings, plane_stress: bool, refuse: Refuse) -> list[Recipe]:
+def _cases(state: _State, dataset: Dataset, settings: Settings, plane_stress: bool, refuse: Refuse) -> list[_Case]:
     named = settings.top_array or settings.force_array
     arrays = dataset.arrays if named else odb2vtk.result_arrays(dataset.arrays) or dataset.arrays
     try:
-        return find_recipes(arrays, settings, state.path, no_bending=settings.membrane_only or plane_stress)
+        recipes = find_recipes(arrays, settings, state.path, no_bending=settings.membrane_only or plane_stress)
     except FepostError as problem:
         refuse(problem)
         return []
+    return [_Case(state, None if dataset.holds_values else dataset, recipe, settings) for recipe in recipes]
 
 
 def _unused_note(dataset: Dataset, recipes: Sequence[Recipe]) -> list[str]:

@@ -47,6 +47,11 @@ class _Links:
         vector = self.model.points[self.end[links]] - self.model.points[self.start[links]]
         return vector / np.maximum(np.linalg.norm(vector, axis=-1, keepdims=True), 1e-300)
 
+    def crookedness(self, way: np.ndarray) -> float:
+        """How far the links of one line stray from its mean direction, in radians."""
+        directions = self.direction(way)
+        return float(np.linalg.norm(directions - directions.mean(axis=0), axis=1).mean())
+
     def cells(self, links: np.ndarray) -> np.ndarray:
         return np.column_stack([self.cell[links], self.model.neighbours[self.cell[links], self.side[links]]])
 
@@ -72,7 +77,7 @@ def find_cracks(model: ShellModel, fields: Iterable[StressField]) -> np.ndarray:
     rim = np.column_stack([model.corners[rim_cell, rim_side], side_ends(model.corners)[rim_cell, rim_side]])
     hole = components(len(model.points), rim[:, 0], rim[:, 1])
     mesh = _Links.of(model)
-    leaving = np.flatnonzero(np.isin(mesh.start, rim))
+    leaving = np.flatnonzero(np.isin(mesh.start, rim[~np.isin(hole[rim[:, 0]], _already_cracked(model, rim, hole))]))
     candidates = []
     for field in fields:
         on_rim = side_stress(model, field, rim_cell, rim_side)
@@ -84,15 +89,28 @@ def find_cracks(model: ShellModel, fields: Iterable[StressField]) -> np.ndarray:
         away = np.sum(mesh.direction(first) * on_rim.inward[worst[origin]], axis=1) < _AWAY
         likely = np.flatnonzero((means[:, 0] < _MOST_MEAN_LOAD) & (away | (means[:, 1] > _LEAST_MEAN_JUMP)))
         trail = trail[np.isin(trail[:, 0], likely)]
-        candidates += [(means[k, 0], origin[k], hole[arrival[k]], trail[trail[:, 0] == k, 1]) for k in likely]
+        for k in likely:
+            way = trail[trail[:, 0] == k, 1]
+            candidates.append((means[k, 0] + mesh.crookedness(way), origin[k], hole[arrival[k]], way))
 
-    # A crack shields the lines beside it too, so a hole gets only its least loaded line.
+    # A crack shields the lines beside it too, so a hole gets only its straightest, least loaded line.
     links, cracked = [np.empty(0, np.intp)], set[int]()
     for _, start, end, way in sorted(candidates, key=lambda candidate: candidate[0]):
         if start not in cracked:
             links.append(way)
             cracked.update((start, end))
     return mesh.cells(np.concatenate(links))
+
+
+def _already_cracked(model: ShellModel, rim: np.ndarray, hole: np.ndarray) -> np.ndarray:
+    """The holes whose rim is broken but all but closes: a crack that was modelled with a gap, and never closed."""
+    nodes, uses = np.unique(rim, return_counts=True)
+    ends = nodes[uses == 1]
+    ends = ends[np.argsort(hole[ends])]
+    first, second = ends[:-1], ends[1:]
+    length = np.bincount(hole[rim[:, 0]], np.linalg.norm(model.points[rim[:, 1]] - model.points[rim[:, 0]], axis=1))
+    gap = np.linalg.norm(model.points[second] - model.points[first], axis=1)
+    return hole[first[(hole[first] == hole[second]) & (gap < 0.35 * length[hole[first]])]]
 
 
 def _follow(

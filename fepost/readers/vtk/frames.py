@@ -51,6 +51,7 @@ class Frame:
             tuple(dict.fromkeys(array for dataset in datasets for array in dataset.arrays)),
             sum(dataset.point_count for dataset in datasets),
             lambda wanted: concatenate([dataset.read(wanted) for dataset in datasets], names),
+            any(dataset.holds_values for dataset in datasets),
         )
 
 

@@ -37,6 +37,7 @@ class Grid:
     """The first point of each piece that was written on its own."""
     blocks: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Cell indices by block name."""
+    notes: tuple[str, ...] = ()
 
     def only(self, wanted: Wanted) -> "Grid":
         return replace(self, values={array: values for array, values in self.values.items() if wanted(array)})
@@ -61,6 +62,8 @@ class Dataset:
     arrays: tuple[Array, ...]
     point_count: int
     read: Callable[[Wanted], Grid]
+    holds_values: bool = True
+    """Whether keeping it keeps every array in memory."""
 
 
 def in_memory(grid: Grid) -> Dataset:
@@ -125,4 +128,5 @@ def concatenate(grids: Sequence[Grid], names: Sequence[str]) -> Grid:
         values,
         tuple(starts),
         {name: np.concatenate(cells) for name, cells in blocks.items()},
+        tuple(dict.fromkeys(note for grid in grids for note in grid.notes)),
     )

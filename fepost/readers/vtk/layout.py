@@ -104,7 +104,7 @@ def make_layout(
         attached_nodes=attached if len(attached) else None,
         set_aside=shells.set_aside,
         units=settings.units,
-        notes=(*thickness_notes, *notes),
+        notes=(*grid.notes, *thickness_notes, *notes),
     )
     return Layout(model, None if whole else cells, source if seams else None, bool(seams and seams.unshared))
 

@@ -13,6 +13,7 @@ import numpy as np
 from fepost.errors import FepostError
 from fepost.readers.formats import Format, damaged
 from fepost.readers.vtk.grid import Dataset, Grid, Wanted, checked_grid, concatenate, in_memory
+from fepost.readers.vtk.legacy import legacy_bytes
 from fepost.readers.vtk.xml_header import GROUPS, named_array, read_header, text
 
 # A newer version number, and a cached range that is not finite.
@@ -23,46 +24,60 @@ def open_xml(path: Path, kind: Format) -> Dataset:
     """A VTU or VTP file, of which only the header has been read."""
     from vtkmodules import vtkIOXML
 
+    def new_reader() -> Any:
+        reader: Any = vtkIOXML.vtkXMLUnstructuredGridReader() if kind is Format.VTU else vtkIOXML.vtkXMLPolyDataReader()
+        reader.SetFileName(os.fsencode(path))
+        return reader
+
     if b"</VTKFile" not in _tail(path):
         raise damaged(path, "it does not end with </VTKFile>")
-    reader = vtkIOXML.vtkXMLUnstructuredGridReader() if kind is Format.VTU else vtkIOXML.vtkXMLPolyDataReader()
-    reader.SetFileName(os.fsencode(path))
+    unused = [new_reader()]
     with _strict(path):
-        reader.UpdateInformation()
-    if reader.GetNumberOfTimeSteps() > 1:
+        unused[0].UpdateInformation()
+    if unused[0].GetNumberOfTimeSteps() > 1:
         raise FepostError("Holds several time steps in one file", "Save one file per step, with a .pvd", path=path)
-    arrays, point_counts = read_header(path, reader.GetXMLParser())
+    header = read_header(path, unused[0].GetXMLParser())
 
     def read(wanted: Wanted) -> Grid:
-        chosen = [array for array in arrays if wanted(array)]
+        # A reader keeps what it has read, so each is used once.
+        reader = unused.pop() if unused else new_reader()
+        chosen = [array for array in header.arrays if wanted(array)]
+        if (excerpt := header.excerpt(path, chosen)) is not None:
+            _read_from(reader := new_reader(), excerpt)
         selections = {"point": reader.GetPointDataArraySelection(), "cell": reader.GetCellDataArraySelection()}
-        for array in arrays:
+        for array in header.arrays:
             if array.location in selections:
                 selections[array.location].SetArraySetting(array.name, array in chosen)
         with _strict(path):
             reader.Update()
         grid = _grid(path, reader.GetOutput())
-        if len(grid.points) != sum(point_counts) or any(a not in grid.values for a in chosen if a.location != "field"):
+        lacking = [array for array in chosen if array.location != "field" and array not in grid.values]
+        if lacking or len(grid.points) != sum(header.point_counts):
             raise damaged(path, "it holds less than its header declares")
-        return replace(grid, piece_starts=tuple(np.cumsum([0, *point_counts[:-1]]).tolist()))
+        return replace(grid, piece_starts=tuple(np.cumsum([0, *header.point_counts[:-1]]).tolist()))
 
-    return Dataset(arrays, sum(point_counts), read)
+    return Dataset(header.arrays, sum(header.point_counts), read, holds_values=False)
+
+
+def _read_from(reader: Any, data: bytes) -> None:
+    from vtkmodules.util.numpy_support import numpy_to_vtk
+    from vtkmodules.vtkCommonCore import VTK_CHAR
+
+    reader.ReadFromInputStringOn()
+    reader.SetInputArray(numpy_to_vtk(np.frombuffer(data, np.int8), array_type=VTK_CHAR))
 
 
 def open_legacy(path: Path) -> Dataset:
     from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
-    with path.open("rb") as file:
-        is_text = b"ascii" in b"".join([file.readline(1024) for _ in range(3)][2:]).lower()
-    if is_text and not _tail(path)[-1:].isspace():
-        raise damaged(path, "its last line is unfinished")
+    data, notes = legacy_bytes(path)
     reader = vtkDataSetReader()
-    reader.SetFileName(os.fsencode(path))
+    _read_from(reader, data)
     for kind in ("Scalars", "Vectors", "Normals", "Tensors", "Fields"):
         getattr(reader, f"ReadAll{kind}On")()
     with _strict(path):
         reader.Update()
-    return in_memory(_grid(path, reader.GetOutput()))
+    return in_memory(replace(_grid(path, reader.GetOutput()), notes=notes))
 
 
 def hdf_times(path: Path) -> tuple[float, ...]:
@@ -85,7 +100,7 @@ def open_hdf(path: Path, step: int | None) -> Dataset:
 def _hdf_reader(path: Path) -> Any:
     from vtkmodules.vtkIOHDF import vtkHDFReader
 
-    reader = vtkHDFReader()
+    reader: Any = vtkHDFReader()
     reader.SetFileName(os.fsencode(path))
     with _strict(path), _muted():
         reader.UpdateInformation()

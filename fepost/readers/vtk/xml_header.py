@@ -3,6 +3,9 @@ size is held against the file's own before VTK reads on."""
 
 import base64
 import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -17,18 +20,38 @@ _MOST_COMPONENTS = 10_000
 _START_TAG = re.compile(rb"""<(?:[^>"']|"[^"]*"|'[^']*')*+>\s*""")
 
 
-def read_header(path: Path, parser: Any) -> tuple[tuple[Array, ...], list[int]]:
-    """The numeric arrays, and each piece's number of points."""
+@dataclass(frozen=True, eq=False)
+class Header:
+    arrays: tuple[Array, ...]
+    point_counts: list[int]
+    """For each piece."""
+    spans: list[tuple[int, int, Array]]
+    """The bytes that arrays take up in the XML."""
+
+    def excerpt(self, path: Path, chosen: Collection[Array]) -> bytes | None:
+        """The file without the other arrays, if those are most of it: VTK would parse them all for each load case."""
+        cuts = sorted((start, stop) for start, stop, array in self.spans if array not in chosen)
+        if sum(stop - start for start, stop in cuts) < path.stat().st_size / 2:
+            return None
+        kept = []
+        with path.open("rb") as file:
+            for start, stop in cuts:
+                kept.append(file.read(start - file.tell()))
+                file.seek(stop)
+            return b"".join([*kept, file.read()])
+
+
+def read_header(path: Path, parser: Any) -> Header:
     root = parser.GetRootElement()
     body = next((child for child in _children(root) if child.GetName() == root.GetAttribute("type")), root)
     pieces = [child for child in _children(body) if child.GetName() == "Piece"]
     for piece in pieces:
         for kind in ("Cells", "Verts", "Lines", "Strips", "Polys"):
             _count(path, piece, "NumberOf" + kind)
-    arrays = []
+    arrays, spans = [], []
     with path.open("rb") as file:
         for group in (group for parent in (body, *pieces) for group in _children(parent) if group.GetName() != "Piece"):
-            for element in _children(group):
+            for element, following in zip_longest(_children(group), _children(group)[1:]):
                 width = _count(path, element, "NumberOfComponents", _MOST_COMPONENTS) or 1
                 _count(path, element, "NumberOfTuples")
                 if root.GetAttribute("compressor") and element.GetAttribute("format") in ("binary", "appended"):
@@ -36,7 +59,9 @@ def read_header(path: Path, parser: Any) -> tuple[tuple[Array, ...], list[int]]:
                 if group.GetName() in GROUPS and element.GetAttribute("type") not in ("String", "Bit"):
                     names = [element.GetAttribute(f"ComponentName{k}") for k in range(width)]
                     arrays.append(named_array(element.GetAttribute("Name"), GROUPS[group.GetName()], names))
-    return tuple(dict.fromkeys(arrays)), [_count(path, piece, "NumberOfPoints") for piece in pieces]
+                    if following is not None and group.GetName() != "FieldData":
+                        spans.append((element.GetXMLByteIndex(), following.GetXMLByteIndex(), arrays[-1]))
+    return Header(tuple(dict.fromkeys(arrays)), [_count(path, piece, "NumberOfPoints") for piece in pieces], spans)
 
 
 def named_array(name: str | bytes | None, location: Location, components: list[Any]) -> Array:

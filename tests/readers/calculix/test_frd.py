@@ -106,6 +106,13 @@ def test_the_deck_gives_numbers_and_sets(tmp_path, section):
     np.testing.assert_allclose(faces(model), faces(alone))
 
 
+def test_binary_output_and_increments(tmp_path):
+    text = deck(STRIP, "S8R").replace("*EL FILE", "*ELEMENT OUTPUT")
+    model = read(solve(tmp_path, text.replace("*STEP\n*STATIC", "*STEP, NLGEOM\n*STATIC, DIRECT\n0.5, 1")))
+    assert [case.name for case in model.load_cases] == ["step 1 increment 1", "step 1 increment 2"]
+    np.testing.assert_allclose([faces(model, k)[..., 0].mean() for k in (0, 1)], [50, 100], rtol=0.01)
+
+
 def test_output_2d_is_refused_unless_membrane_only(tmp_path):
     path = solve(tmp_path, deck(STRIP, output="2D"))
     with pytest.raises(FepostError, match=r"OUTPUT=2D.*--membrane-only"):

@@ -10,7 +10,7 @@ import pytest
 import pyvista as pv
 
 from fepost.errors import FepostError
-from fepost.readers.vtk import frames
+from fepost.readers.vtk import vtk_files
 from tests.readers.vtk import grids
 from tests.readers.vtk.grids import assert_holds, plate, read, saved, solved, with_arrays
 
@@ -84,14 +84,15 @@ def test_load_cases_on_different_meshes_are_refused(tmp_path, change):
 
 def test_one_case_is_in_memory_at_a_time_and_the_first_is_read_once(tmp_path, monkeypatch):
     grid, top, bottom = plate()
-    for k in range(1, 4):
+    for k in range(1, 7):
         with_arrays(grid, {f"stress_top_{k}": k * top, f"stress_bottom_{k}": k * bottom})
-    opened, original = [], frames.Frame.open
-    monkeypatch.setattr(frames.Frame, "open", lambda frame: opened.append(frame) or original(frame))
+    reads, original = [], vtk_files.checked_grid
+    monkeypatch.setattr(vtk_files, "checked_grid", lambda *parts: reads.append(parts[0]) or original(*parts))
     model = read(saved(grid, tmp_path / "a.vtu"))
     held = [weakref.ref(case.load().top) for case in model.load_cases]
     gc.collect()
-    assert [array() is None for array in held] == [True, True, False] and len(opened) == 3
+    assert [array() is None for array in held] == [True] * 5 + [False] and len(reads) == 6
+    assert_holds(model, solved(), case=3, factor=4)
 
 
 def test_a_missing_piece_and_a_list_of_itself_are_refused(tmp_path):
@@ -109,6 +110,7 @@ WRITERS = {
     "poly.vtp": lambda path: saved(solved().extract_surface(algorithm=None), path),
     "text.vtk": lambda path: saved(solved(), path, binary=False),
     "packed.vtk": lambda path: saved(solved(), path),
+    "old.vtk": lambda path: grids.write_meshio(path, solved(), file_format="vtk42"),
     "a.vtkhdf": lambda path: saved(solved(), path),
     "a.xdmf": lambda path: grids.write_meshio(path, solved(), data_format="XML"),
     "a.pvd": lambda path: grids.write_pvd(path, [solved()]),
@@ -119,7 +121,7 @@ WRITERS = {
 def test_a_file_that_is_cut_short_is_refused_quietly(tmp_path, capfd, name):
     path = WRITERS[name](tmp_path / name)
     data = path.read_bytes()
-    for size in [*np.linspace(0, len(data) - 12, 12).astype(int)]:
+    for size in [*np.linspace(0, len(data) - 40, 12).astype(int)]:
         path.write_bytes(data[:size])
         with pytest.raises(FepostError, match=name):
             read(path)
@@ -145,3 +147,23 @@ def test_a_short_array_or_a_stray_node_is_refused(tmp_path):
         path.write_text("\n".join([*lines[:at], change, *lines[at + 1 :]]))
         with pytest.raises(FepostError, match="damaged"):
             read(path)
+
+
+def test_sizes_that_would_crash_vtk_are_refused(tmp_path):
+    path = saved(solved(), tmp_path / "a.vtu")
+    path.write_bytes(path.read_bytes().replace(b"AQAAAACAAAAADAAA", b"////fwCAAAAADAAA", 1))
+    with pytest.raises(FepostError, match="cannot be unpacked"):
+        read(path)
+    path = grids.write_meshio(tmp_path / "a.vtk", solved(), file_format="vtk42", binary=False)
+    path.write_text(path.read_text().replace("\n4\n", "\n400\n", 1))
+    with pytest.raises(FepostError, match="do not add up"):
+        read(path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_legacy_file_as_an_editor_saves_it(tmp_path, encoding):
+    path = saved(solved(), tmp_path / "a.vtk", binary=False)
+    path.write_text(path.read_text().rstrip(), encoding, newline="\r\n")
+    model = read(path)
+    assert_holds(model, solved())
+    assert grids.said(model, "may be cut short")

@@ -93,6 +93,16 @@ def test_a_crack_that_merging_closed_is_found_from_the_stresses(tmp_path, cracke
     assert said(model, "opened again as a crack")
 
 
+def test_a_crack_with_a_gap_gets_no_second_one(tmp_path, cracked):
+    loose, centres = unshared(cracked), cracked.cell_centers().points
+    model = read(SAMPLES / "stop_holes.vtu")
+    on_crack = np.isin(cracked.cell_connectivity, find_holes(model, Settings()).cracks.nodes)
+    towards_cell = np.repeat(centres[:, 1], np.diff(cracked.cell_offsets)) - loose.points[:, 1]
+    loose.points[on_crack, 1] += 0.005 * np.sign(towards_cell[on_crack])
+    model = read(saved(loose, tmp_path / "a.vtu"))
+    assert kinds(model) == ["stop-hole"] * 2 and not said(model, "opened again")
+
+
 def test_the_girder_s_crack_is_found_and_its_bolt_holes_stay_plain(tmp_path):
     paths = [saved(unshared(pv.read(path)), tmp_path / path.name) for path in sorted(SAMPLES.glob("girder/*.vtu"))]
     assert kinds(read(*paths)) == ["hole"] * 4 + ["stop-hole"] * 2
