@@ -46,12 +46,12 @@ def doubts(law: ParisLaw) -> list[str]:
 
 def rate_unit(name: str) -> float:
     """How many mm/cycle one of these is."""
-    return _unit(name.lower().replace(" ", "").removesuffix("/cycle"), "length", name)
+    return _unit("".join(name.lower().split()).removesuffix("/cycle"), "length", name)
 
 
 def intensity_unit(name: str) -> float:
     """How many MPa sqrt(mm) one of these is."""
-    plain = name.lower().replace(" ", "").replace("√", "sqrt")
+    plain = "".join(name.lower().split()).replace("√", "sqrt")
     if plain in _NEWTONS:
         return 1.0
     match = _ROOTED.fullmatch(plain)

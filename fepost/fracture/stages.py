@@ -76,6 +76,9 @@ class Draw:
                 remedy = "That holds in some samples only: narrow the distributions with min and max"
             raise FepostError(f"{name} is {value}, which is not less than {what}, {limit}", remedy)
 
+    def require_growth(self) -> None:
+        self.require_below("initial", self["final"], "the final size", "Give a larger --final, or a smaller --initial")
+
 
 @dataclass(frozen=True)
 class Detail:

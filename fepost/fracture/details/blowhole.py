@@ -54,7 +54,7 @@ def stages(draw: Draw) -> list[Stage]:
                 name, draw["thickness"] / 2, "half the thickness", "Give a radius that fits in the plate"
             )
         crack = replace(crack, thickness=draw["thickness"])
-    draw.require_below("initial", final, "the final size", "Give a larger --final, or a smaller --initial")
+    draw.require_growth()
     if "yield_stress" in numbers:
         ratio = numbers.setdefault("max_stress", draw["stress_range"] + LOWEST_STRESS) / draw["yield_stress"]
         if np.any(ratio > 2):

@@ -41,7 +41,7 @@ def stages(draw: Draw) -> list[Stage]:
         draw.numbers.setdefault("final", LIGAMENT_SHARE * ligament)
         draw.require_below("final", ligament, "the plate beside the hole", "Measure it from the hole's edge")
     final = draw.numbers.setdefault("final", radius + draw.numbers.get("thickness", 0.0))
-    draw.require_below("initial", final, "the final size", "Give a larger --final, or a smaller --initial")
+    draw.require_growth()
     shape, through = draw.inputs.get("shape") or _FIRST_SHAPE[str(finish)], ThroughCrack(radius, width)
     if shape == "through":
         return [Growth("through crack", through, draw["initial"], final)]
@@ -68,6 +68,8 @@ def assumptions(inputs: Inputs) -> list[str]:
         notes.append("No --width was given, so the plate is infinitely wide; a narrow one fails sooner.")
     if inputs.get("shape") != "through":
         notes.append("The part-through crack starts round and finds its own shape, by Newman and Raju's solution.")
+    if inputs.get("shape") in _FIRST_SHAPE.values():
+        notes.append("The life ends where the crack breaks through, if that comes before the final size.")
     if inputs.get("finish") == "drilled":
         notes.append(
             "A crack starts once the range at the hole's edge exceeds 0.45 times the tensile strength, on an S-N curve "

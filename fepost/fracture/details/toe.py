@@ -21,7 +21,7 @@ def stages(draw: Draw) -> list[Stage]:
     final = draw.numbers.setdefault("final", SHAPE_ENDS * draw["thickness"])
     for name in ("initial", "final"):
         draw.require_below(name, draw["thickness"], "the thickness", "A crack cannot be deeper than the plate")
-    draw.require_below("initial", final, "the final size", "Give a larger --final, or a smaller --initial")
+    draw.require_growth()
     crack = ToeCrack(draw["flank_angle"], draw["toe_radius"], draw["aspect_ratio"], draw["thickness"])
     return [Growth("toe crack", crack, draw["initial"], final)]
 
