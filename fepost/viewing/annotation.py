@@ -103,6 +103,7 @@ def _marker_size(count: int, largest: float, smallest: float = 3) -> float:
 
 def _symbol(kind: str, at: complex, size: float, colour: str) -> list[Disc | Quad]:
     """A marker. Each kind has a shape of its own, for print without colour."""
+    layers: tuple[tuple[float, str], ...]
     x, y, rim = at.real, at.imag, size + (1.5 if size > 4 else 0.6)
     if kind == "marginal":
         layers = ((1.5 * rim, INK), (1.5 * size, VERDICT_COLOURS[kind]), (0.8 * size, colour))
@@ -111,7 +112,8 @@ def _symbol(kind: str, at: complex, size: float, colour: str) -> list[Disc | Qua
         return [box(x - r, y - r, x + r, y + r, fill) for r, fill in ((rim, INK), (size, colour))]
     if kind == "opening":
         arms = (size * (1 + 1j), size * (1 - 1j))
-        return [stroke(at - arm, at + arm, width, fill) for width, fill in ((5, colour), (2.5, _GREY)) for arm in arms]
+        layers = ((1.2, _GREY),) if size < 4 else ((5, colour), (2.5, _GREY))
+        return [stroke(at - arm, at + arm, width, fill) for width, fill in layers for arm in arms]
     if kind == "pass" and size < 4:
         return [Disc(x, y, size, colour)]
     return [Disc(x, y, rim, INK if kind == "fail" else _GREY), Disc(x, y, size, colour)]

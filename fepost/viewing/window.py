@@ -36,5 +36,6 @@ def window(scene: Scene, mesh: Any, edges: Any, hole: str | None) -> Any:
                 plotter.add_mesh(part, **style)
         aim(plotter.renderer, panel.camera)
         plotter.renderer.camera_set = True
+        plotter.renderer.ResetCameraClippingRange()
         Overlay(plotter.renderer, panel)
     return plotter

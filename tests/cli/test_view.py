@@ -19,7 +19,8 @@ posix = pytest.mark.skipif(os.name != "posix", reason="the stand-in for ParaView
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    return write(every_verdict(), tmp_path_factory.mktemp("view") / "Brücke 'A'")
+    # Large enough to lie beyond the depth that a VTK camera sees by default.
+    return write(every_verdict(radius=30.0), tmp_path_factory.mktemp("view") / "Brücke 'A'")
 
 
 @pytest.fixture

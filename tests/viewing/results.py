@@ -25,9 +25,9 @@ needs_paraview = pytest.mark.skipif(
 )
 
 
-def every_verdict(**changes):
+def every_verdict(radius=12.0, **changes):
     """Four holes in a row: one passes, one fails, one is marginal, and the last has no thickness."""
-    model = plate_model(TENSIONS)
+    model = plate_model(TENSIONS, radius=radius)
     model.thickness[-len(model.thickness) // 4 :] = np.nan
     return screen_model(replace(model, **changes), load_settings(yield_stress=355, shell="thick"))
 

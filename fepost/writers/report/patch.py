@@ -82,7 +82,7 @@ def _patch(result: Screening, hole: int, cells: np.ndarray, half: float) -> Patc
     outlines = np.where(start[..., None] < 0, sides[:, 2:3, 2:], sides[..., :2]).reshape(len(cells), -1)
     across = model.neighbours[cells]
     free = across == topology.FREE
-    cracks = _keys(holes.cracks.nodes) if holes.cracks else []
+    cracks = _keys(holes.cracks.nodes) if holes.cracks else np.empty(0)
     cracked = np.isin(_keys(np.stack([start[free], end[free]], axis=1)), cracks)
     return Patch(
         cells=_path(outlines, "z"),

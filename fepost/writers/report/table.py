@@ -38,7 +38,7 @@ _COLUMNS: dict[str, dict[str, tuple[str, _Format]]] = {
         "load_factor": ("Load factor", _short),
         "scf": ("SCF", _short),
         **_SIZES,
-        "required_radius": ("Radius needed", _short),
+        "required_radius": ("Required radius", _short),
         "clearance": ("Clear\xadance", _short),
     },
     "life": {
@@ -51,7 +51,7 @@ _COLUMNS: dict[str, dict[str, tuple[str, _Format]]] = {
         "utilisation": ("Utili\xadsation", ratio_text),
         "scf": ("SCF", _short),
         **_SIZES,
-        "required_radius": ("Radius needed", _short),
+        "required_radius": ("Required radius", _short),
         "clearance": ("Clear\xadance", _short),
     },
 }

@@ -54,7 +54,7 @@ def test_a_failing_stop_hole_gets_its_radius_and_clearance():
     result = screen_files(files, load_settings(yield_stress=355, shell="thick", report_holes=1))
     page = report(result)
     working = steps(page, result.rows[0]["id"])
-    assert "Radius needed" in checked_sums(working)
+    assert "Required radius" in checked_sums(working)
     assert re.match(rf"{NUMBER} mm from the centre", working["Clearance"])
     assert 'data-key="required_radius"' in page and 'data-key="clearance"' in page
 
