@@ -1,8 +1,11 @@
-"""Warnings that attach to single holes. Each is defined beside the code that raises it."""
+"""Warnings. Those that attach to single holes are flags, each defined beside the code that raises it."""
 
 from dataclasses import dataclass
 
 import numpy as np
+
+WARNING = "Warning: "
+"""Starts a note on the whole run that users must not overlook; every output sets such notes apart."""
 
 
 @dataclass(frozen=True)

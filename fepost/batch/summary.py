@@ -10,10 +10,9 @@ from typing import Any
 
 from fepost.batch.resume import HOLE_KEYS, recorded_files
 from fepost.batch.runs import STATUSES, Outcome, Run, run_folder
+from fepost.flags import WARNING
 from fepost.result import NOT_ASSESSED, VERDICTS
 from fepost.writers.folder import REPORT
-
-_WARNING = "Warning: "
 
 
 @dataclass(frozen=True)
@@ -78,8 +77,8 @@ class Summary:
         warned, alike = defaultdict(list), defaultdict(list)
         for run, outcome in self.ended:
             for sentence in outcome.block.get("assumptions", ()):
-                if sentence.startswith(_WARNING):
-                    warned[sentence.removeprefix(_WARNING)].append(run)
+                if sentence.startswith(WARNING):
+                    warned[sentence.removeprefix(WARNING)].append(run)
             if len(outcome.block.get("load_cases", ())) == 1:
                 size = outcome.block["model"]
                 alike[run.files[-1].parent, size["nodes"], size["shell_elements"]].append(run)

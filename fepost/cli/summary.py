@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from rich import box
-from rich.padding import Padding
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from fepost.cli.terminal import console
+from fepost.flags import WARNING
 from fepost.result import FAIL, MARGINAL, NOT_ASSESSED, PASS, Screening
 
 SHOWN = 12
@@ -42,15 +42,21 @@ def show(result: Screening, folder: Path) -> None:
         out.print(_table(result))
         if len(result.holes) > SHOWN:
             out.print(f"The worst {SHOWN} are shown; holes.csv has them all.")
-    alarming = [line for line in result.assumptions if line.startswith("Warning:")]
+    alarming = [line for line in result.assumptions if line.startswith(WARNING)]
     assumed = [line for line in result.assumptions if line not in alarming]
     for title, lines in (("Assumed", assumed), ("To note", alarming + _warnings(result))):
         if lines:
             out.print(f"\n{title}", style="bold")
-            for line in lines:
-                out.print(Padding(Text("- " + line), (0, 0, 0, 1), expand=False))
+            out.print(_bullets(lines))
     out.print(Text("\n") + _counts(result))
     out.print(f"Results are in {folder}" + (": open report.html." if result.settings.report else "."), soft_wrap=True)
+
+
+def _bullets(lines: list[str]) -> Table:
+    grid = Table.grid(Column(no_wrap=True), Column(overflow="fold"), padding=(0, 1))
+    for line in lines:
+        grid.add_row("-", line)
+    return grid
 
 
 def _table(result: Screening) -> Table:
