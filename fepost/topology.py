@@ -24,7 +24,8 @@ def neighbours(corners: np.ndarray) -> np.ndarray:
     keys = (np.minimum(start, end).astype(np.int64) << 32) | np.maximum(start, end)
     order = np.argsort(keys).astype(np.int32)
     keys = keys[order]
-    same = np.concatenate([[False], keys[1:] == keys[:-1], [False]])
+    same = np.zeros(len(keys) + 1, bool)
+    same[1:-1] = keys[1:] == keys[:-1]
     across = np.full(len(keys), JUNCTION, np.int32)
     across[order[~same[:-1] & ~same[1:]]] = FREE
     pairs = np.flatnonzero(same[1:-1] & ~same[:-2] & ~same[2:])

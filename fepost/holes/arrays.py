@@ -21,16 +21,6 @@ def to_segment(point: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndar
     return start + share[..., None] * along - point
 
 
-def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """A label from 0 up for each of `count` items, the same for those that the pairs join."""
-    if not len(first):
-        return np.arange(count)
-    from scipy.sparse import coo_array, csgraph
-
-    graph = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
-
-
 @dataclass(frozen=True, eq=False)
 class Groups:
     """Indices in groups, stored one group after another. No group is empty."""

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fepost.holes.arrays import TURN, Groups, components, norm
+from fepost.graph import components
+from fepost.holes.arrays import TURN, Groups, norm
 from fepost.holes.circles import Circles, fit_circles
 from fepost.holes.outline import Outline
 from fepost.vectors import cross, dot, unit

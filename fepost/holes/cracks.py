@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.holes.arrays import Groups, components
+from fepost.graph import components
+from fepost.holes.arrays import Groups
 from fepost.holes.faces import OPPOSED, Faces
 from fepost.holes.outline import Outline
 from fepost.holes.rims import Rims

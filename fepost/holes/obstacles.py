@@ -3,7 +3,8 @@
 import numpy as np
 
 from fepost import topology
-from fepost.holes.arrays import Groups, components, norm, to_segment
+from fepost.graph import components
+from fepost.holes.arrays import Groups, norm, to_segment
 from fepost.holes.chains import FOLD
 from fepost.holes.outline import side_nodes
 from fepost.holes.types import Holes
