@@ -21,8 +21,11 @@
       const text = cells.join(" ").toLowerCase();
       return (!verdict.value || cells[1] === verdict.value) && words.every(word => text.includes(word));
     });
-    body.textContent = "";
-    for (const { row } of kept) body.append(row);
+    // Rows that stay where they are keep their layout, which is most of the time with thousands of them.
+    const wanted = new Set(kept.map(({ row }) => row));
+    for (const row of [...body.rows]) if (!wanted.has(row)) row.remove();
+    let next = body.firstElementChild;
+    for (const row of wanted) row === next ? next = row.nextElementSibling : body.insertBefore(row, next);
     document.getElementById("shown").textContent =
       `${kept.length.toLocaleString("en")} of ${sorted.length.toLocaleString("en")} shown`;
   }
