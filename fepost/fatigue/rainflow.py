@@ -69,11 +69,12 @@ def _blocks(signals: np.ndarray) -> Cycles:
 
 
 def _thinned(signal: np.ndarray) -> np.ndarray:
-    """The signal without the samples on its slopes, which no cycle starts or ends on."""
+    """A signal with the same cycles, and fewer samples on its slopes."""
     rises = signal[1:] > signal[:-1]
     kept = np.ones(len(signal), bool)
     np.not_equal(rises[1:], rises[:-1], out=kept[1:-1])
-    return signal.take(np.flatnonzero(kept))
+    # Where most samples are turns, picking them out costs more than it saves.
+    return signal[kept] if np.count_nonzero(kept) < len(signal) / 3 else signal
 
 
 def _detect(signal: np.ndarray, *, indexed: bool) -> Any:

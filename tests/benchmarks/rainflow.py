@@ -47,9 +47,9 @@ def prepare(holes, steps, folder):
     return life, edge, history
 
 
-def pylife_seconds(edge, history):
+def pylife_seconds(edge, history, holes):
     seconds, steps = 0.0, np.ascontiguousarray(history.T)
-    for pattern in face_patterns(edge, np.arange(len(edge.holes))).reshape(-1, len(CASES)):
+    for pattern in face_patterns(edge, holes).reshape(-1, len(CASES)):
         signal = pattern @ steps
         start = time.process_time()
         FourPointDetector(LoopValueRecorder()).process(signal)
@@ -68,10 +68,13 @@ def peak_mebibytes(life):
 def main(holes=100, steps=100_000):
     with tempfile.TemporaryDirectory() as folder:
         life, edge, history = prepare(holes, steps, Path(folder))
+        # Half of pyLife's work goes before ours and half after, so that a drift in the machine's speed cancels.
+        before, after = np.array_split(np.arange(holes), 2)
+        theirs = pylife_seconds(edge, history, before)
         start = time.process_time()
         damage = life().result.edge_columns["damage"].values
         ours = time.process_time() - start
-        theirs = pylife_seconds(edge, history)
+        theirs += pylife_seconds(edge, history, after)
         print(f"{holes} holes, {2 * damage.size:,} signals of {steps:,} steps; {np.mean(damage > 0):.0%} with damage")
         print(f"fepost {ours:.1f} s, pyLife alone {theirs:.1f} s: ratio {ours / theirs:.2f} (at most 2)")
         for count in (2, 20):
