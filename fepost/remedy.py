@@ -12,7 +12,8 @@ from fepost.result import Column
 ESTIMATE = Flag(
     "radius-estimate",
     "The required radius is an estimate: this hole's range, scaled by the law of Eq. 16 at the same half-length.",
-    "Model the larger hole and screen it again before you drill.",
+    "Drilled about the same centre, a hole lengthens the crack and needs to be larger still. "
+    "Model it and screen it again before you drill.",
 )
 NO_ROOM = Flag(
     "no-room",

@@ -40,7 +40,7 @@ def paraview_plugin(*, out: Path = PLUGIN) -> None:
         The XML file to write, or a folder for it.
     """
     from fepost.atomic import write_file
-    from fepost.viewing.script import plugin_xml
+    from fepost.plugins.paraview_plugin import plugin_xml
 
     path = (out if out.suffix.lower() == ".xml" else out / PLUGIN).absolute()
     write_file(path, lambda draft: draft.write_text(plugin_xml(), encoding="utf-8"))

@@ -2,7 +2,8 @@ import ast
 from collections import Counter
 from xml.etree import ElementTree
 
-from fepost.viewing.script import plugin_xml, view_script
+from fepost.plugins.paraview_plugin import plugin_xml
+from fepost.viewing.script import view_script
 
 
 def test_view_py_stands_alone_and_suits_paraview_s_older_python():

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fepost.fatigue import correction, limits
+from fepost.flags import WARNING
 from fepost.result import NOT_ASSESSED, Screening
 from fepost.viewing import scale
 from fepost.viewing.scene import counted, headline, scene_of
@@ -100,7 +101,7 @@ def _template() -> Any:
         counted=counted,
         svg=svg,
     )
-    templates.tests["warning"] = lambda note: note.startswith("Warning:")
+    templates.tests["warning"] = lambda note: note.startswith(WARNING)
     templates.globals.update(
         scale=scale, limits=limits, correction=correction, inf=math.inf, curve_life=charts.curve_life
     )
