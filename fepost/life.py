@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.damage import assess_damage
+from fepost.assessment.damage import assess_damage
+from fepost.assessment.regions import per_hole
 from fepost.errors import FepostError
 from fepost.fatigue.curves import CHOICES, Curve, curve_named
 from fepost.fatigue.loading import check_loading, loading_from
@@ -15,7 +16,6 @@ from fepost.holes.types import Holes
 from fepost.model import ShellModel
 from fepost.progress import Progress, silent
 from fepost.readers import read_model
-from fepost.regions import per_hole
 from fepost.result import Screening
 from fepost.settings import Settings
 from fepost.stress import edge_stress

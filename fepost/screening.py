@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.check import assess
+from fepost.assessment.check import assess
+from fepost.assessment.regions import per_hole
 from fepost.errors import FepostError
 from fepost.holes import find_holes
 from fepost.model import ShellModel
 from fepost.progress import Progress, silent
 from fepost.readers import read_model
-from fepost.regions import per_hole
 from fepost.result import Screening
 from fepost.settings import Settings
 from fepost.stress import edge_stress

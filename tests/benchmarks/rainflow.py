@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
-from fepost.damage import assess_damage
-from fepost.envelope import face_patterns
+from fepost.assessment.damage import assess_damage
+from fepost.assessment.envelope import face_patterns
 from fepost.fatigue.curves import CURVES
 from fepost.fatigue.loading import loading_from
 from fepost.holes import find_holes

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost.check import UNLOADED, assess
+from fepost.assessment.check import UNLOADED, assess, reading
 from fepost.fatigue import correction, miner
 from fepost.fatigue.loading import Loading
 from fepost.model import ShellModel
@@ -28,8 +28,9 @@ def assess_envelope(model: ShellModel, edge: EdgeStress, loading: Loading, setti
     else:
         weights = np.eye(len(edge.load_cases), dtype=np.float32)[None] * loading.largest_factor
         result = assess(model, _mixed(edge, weights, edge.load_cases), settings)
-    # The check's first sentence says how it read the load cases; here the loading says that.
-    assumptions = (*loading.notes, *result.assumptions[1:])
+    # The loading says how the load cases were read, in place of the check.
+    superseded = reading(len(result.edge.load_cases), result.settings)
+    assumptions = (*loading.notes, *(line for line in result.assumptions if line != superseded))
     columns = dict(result.columns)
     if np.isfinite(result.values("scf")).any():
         columns["scf"] = assess(model, edge, replace(settings, stress_ratio=None)).columns["scf"]

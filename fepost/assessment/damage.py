@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost.envelope import assess_envelope, face_patterns
+from fepost.assessment.envelope import assess_envelope, face_patterns
 from fepost.fatigue import miner
 from fepost.fatigue.correction import FACES, MEMBRANE_FACTOR
 from fepost.fatigue.curves import FEWEST_CYCLES, STRESSES, Curve

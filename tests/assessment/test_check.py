@@ -133,7 +133,7 @@ def test_the_scf_is_the_range_over_the_nominal_stress():
 
 
 def test_failing_stop_holes_are_sized_by_eq_16():
-    model = fepost.read(Path(__file__).parents[1] / "sample_models" / "stop_holes.vtu")
+    model = fepost.read(Path(__file__).parents[2] / "sample_models" / "stop_holes.vtu")
     hole = worst(model, shell="thick")
 
     def factor(radius):

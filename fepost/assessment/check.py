@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from fepost.assessment.regions import group_names, per_hole
+from fepost.assessment.remedy import enlargement
 from fepost.errors import FepostError
 from fepost.fatigue import correction, limits, validity
 from fepost.fatigue.ranges import Ranges, ranges
 from fepost.flags import Flag
 from fepost.model import ShellModel
-from fepost.regions import group_names, per_hole
-from fepost.remedy import enlargement
 from fepost.result import Column, Screening, verdicts
 from fepost.settings import Settings
 from fepost.stress.rim import Rim
