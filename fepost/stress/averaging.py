@@ -9,7 +9,6 @@ import numpy as np
 from fepost.model import ShellModel
 from fepost.stress import shapes
 from fepost.stress.modes import Modes
-from fepost.stress.patches import Patches
 from fepost.stress.rim import Rim
 from fepost.stress.samples import Samples
 
@@ -18,7 +17,7 @@ _EXTRAPOLATED = 0.7
 This is the share of the way from the cells' mean to the true value that it gets, as measured on solved plates."""
 
 
-def spread(model: ShellModel, rim: Rim, patches: Patches, samples: Samples) -> np.ndarray:
+def spread(model: ShellModel, rim: Rim, samples: Samples) -> np.ndarray:
     """(samples, 4): four points that have the centre and the extent of what each sample averages, as complex factors
     on the sample's own place."""
     if samples.slot is None:
@@ -27,7 +26,7 @@ def spread(model: ShellModel, rim: Rim, patches: Patches, samples: Samples) -> n
         weights = shapes.INTEGRATION_POINTS[triangle[owner].astype(int), point]
         places = shapes.interpolate(model.points, shapes.nodes_of(model, samples.cell[owner]), weights)
     else:
-        owner, places = _cells_at_nodes(model, patches, samples)
+        owner, places = _cells_at_nodes(model, samples)
     offset = (places - samples.position[owner]).T / (samples.rho * rim.holes.radius[rim.holes.arcs.hole[samples.arc]])[
         owner
     ]
@@ -44,7 +43,7 @@ def spread(model: ShellModel, rim: Rim, patches: Patches, samples: Samples) -> n
     return (1 + mx + 1j * my)[:, None] + (along + 1j * skew)[:, None] * first + 1j * across[:, None] * second
 
 
-def _cells_at_nodes(model: ShellModel, patches: Patches, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+def _cells_at_nodes(model: ShellModel, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
     """For samples on nodes: each sample once for every cell at it, and that cell's centre."""
     node = shapes.nodes_of(model, samples.cell)[np.arange(len(samples.cell)), samples.slot]
     wanted = np.zeros(len(model.points) + 1, bool)

@@ -48,7 +48,7 @@ def gather(model: ShellModel, rim: Rim, patches: Patches, nodal: NodalReading | 
             squares += across**2, 2 * np.einsum("pks,pks->s", stress[number], stress[number])
             plain += [nodal.read(model, field)] if nodal else []
         del field
-    known = np.isfinite(squares).all(axis=0)
+    known = np.isfinite(squares[0] + squares[1])
     stress[..., ~known] = 0
     across, within = (np.bincount(samples.arc[known], row[known], len(rim.closed)) for row in squares)
     return Gathered(samples, stress, known, across > _ACROSS**2 * within, np.stack(plain, axis=2) if plain else None)

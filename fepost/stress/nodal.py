@@ -23,14 +23,14 @@ class NodalReading:
     """(holes, points) places of the edge's points in the rim."""
 
     @classmethod
-    def of(cls, model: ShellModel, rim: Rim, patches: Patches, arc: np.ndarray, angle: np.ndarray) -> "NodalReading":
+    def of(cls, model: ShellModel, rim: Rim, patches: Patches) -> "NodalReading":
         corners = model.corners[patches.cell]
         keys = np.where(corners < 0, -1, patches.arc[:, None] * len(model.points) + corners)
         on_rim, rim_node = np.unique(rim.arc * len(model.points) + rim.node, return_inverse=True)
         row, slot = np.nonzero(np.isin(keys, on_rim))
         samples = placed(rim, patches, row, model.points[corners[row, slot]], slot=slot)
         # The point nearest to each node takes that node's own value, so that the peak is the viewer's.
-        place = rim.place(arc, angle)
+        place = rim.place(*rim.points)
         gap = np.abs(rim.angle[np.round(place).astype(int)] - rim.along(rim.angle, place))
         place = np.where(gap <= 1.01 * np.pi / POINTS, np.round(place), place)
         return cls(rim, samples, np.searchsorted(on_rim, keys[row, slot]), rim_node, place)

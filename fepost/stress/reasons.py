@@ -11,8 +11,8 @@ NO_THICKNESS = "its plate has no thickness: give --thickness"
 NO_STRESS = "the stresses round it are missing or not numbers: write results for three layers of cells round it"
 TOO_FEW = "too few cells of its own plate lie beside its edge: refine the mesh there"
 MIXED_NORMALS = (
-    "its stresses are averaged at nodes over cells whose normals disagree, which mixes top and bottom and hides bending: "
-    "make the normals agree, or export stresses by element"
+    "its stresses are averaged at nodes over cells whose normals disagree, which mixes top and bottom and hides "
+    "bending: make the normals agree, or export stresses by element"
 )
 OUT_OF_PLANE = (
     "the stresses round it act across the plate, so they are in local axes or mislabelled: "

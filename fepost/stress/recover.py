@@ -10,7 +10,7 @@ from fepost.holes.types import Holes
 from fepost.model import ShellModel, Theory
 from fepost.progress import Progress, silent
 from fepost.settings import Settings
-from fepost.stress import averaging, errors, trefftz
+from fepost.stress import errors, trefftz
 from fepost.stress.gathering import gather
 from fepost.stress.nodal import NodalReading
 from fepost.stress.patches import cell_size, grow
@@ -24,7 +24,7 @@ POISSON = 0.3
 
 LOADED = Flag(
     "fastener-loaded",
-    "A fastener or a constraint bears on the edge. The limit comes from open holes, and a rigid link stiffens the edge.",
+    "A fastener or a constraint bears on the edge. The limit is from open holes, and a rigid link stiffens the edge.",
     "Model the fastener's bearing on the edge, and use `fepost life --curve bearing`.",
 )
 PLAIN = Flag(
@@ -41,31 +41,35 @@ def edge_stress(model: ShellModel, holes: Holes, settings: Settings, progress: P
     if not len(holes):
         return _without_holes(holes, names)
     rim = Rim.of(model, holes)
-    patches, origin = grow(model, rim, LAYERS), rim.origins(model)
-    arc, angle, position = rim.points(origin)
-    nodal = NodalReading.of(model, rim, patches, arc, angle) if settings.recovery == "nodal" else None
+    patches = grow(model, rim, LAYERS)
+    nodal = NodalReading.of(model, rim, patches) if settings.recovery == "nodal" else None
     near = gather(model, rim, patches, nodal, progress)
     reason = reasons(model, rim, patches, near)
     thin, poisson, notes = _plates(model, holes, settings)
 
-    of_arc = holes.arcs.hole
-    problem = trefftz.Problem(
-        rim, near.samples, patches.layer[near.samples.row], near.stress, near.known,
-        lambda: averaging.spread(model, rim, patches, near.samples),
-        origin, thin[of_arc], poisson[of_arc], arc.ravel(), angle.ravel(),
-    )  # fmt: skip
-    solution = trefftz.solve(problem, np.flatnonzero(reason[of_arc] == ""), progress)
+    hole = holes.arcs.hole
+    problem = trefftz.Problem(model, rim, patches, near, thin[hole], poisson[hole])
+    solution = trefftz.solve(problem, np.flatnonzero(reason[hole] == ""), progress)
 
-    first_arc = np.searchsorted(of_arc, np.arange(len(holes)))
+    first_arc = np.searchsorted(hole, np.arange(len(holes)))
     loaded = np.logical_or.reduceat(solution.loaded, first_arc) | _held(model, rim)
-    membrane, bending = solution.tangential
-    result = EdgeStress(
-        holes, names, angle, arc, position, membrane, bending, thin, loaded,
-        np.add.reduceat(solution.error_products, first_arc),
-        errors.mesh_uncertainty(np.maximum.reduceat(cell_size(rim, patches), first_arc), loaded),
-        reason, {LOADED: loaded}, notes,
-    )  # fmt: skip
-    return result if near.plain is None else _as_read(result, near.plain)
+    fitted = EdgeStress(
+        holes=holes,
+        load_cases=names,
+        angle=rim.points.angle,
+        arc=rim.points.arc,
+        position=rim.positions(),
+        membrane=solution.tangential[0],
+        bending=solution.tangential[1],
+        thin=thin,
+        loaded=loaded,
+        error_products=np.add.reduceat(solution.error_products, first_arc),
+        mesh_uncertainty=errors.mesh_uncertainty(np.maximum.reduceat(cell_size(rim, patches), first_arc), loaded),
+        reason=reason,
+        flags={LOADED: loaded},
+        notes=notes,
+    )
+    return fitted if near.plain is None else _as_read(fitted, near.plain)
 
 
 def _plates(model: ShellModel, holes: Holes, settings: Settings) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
@@ -90,8 +94,8 @@ def _plates(model: ShellModel, holes: Holes, settings: Settings) -> tuple[np.nda
 
 
 def _held(model: ShellModel, rim: Rim) -> np.ndarray:
-    """Whether a beam or a constraint holds each hole's edge. A symmetry plane holds an arc's ends, which do not count."""
-    inner = np.flatnonzero((rim.arc[2:] == rim.arc[:-2])) + 1
+    """Whether a beam or a constraint holds each hole's edge. An arc's ends, on a symmetry plane, do not count."""
+    inner = np.flatnonzero(rim.arc[2:] == rim.arc[:-2]) + 1
     held = inner[np.isin(rim.node[inner], [] if model.attached_nodes is None else model.attached_nodes)]
     return np.bincount(rim.holes.arcs.hole[rim.arc[held]], minlength=len(rim.holes)) > 0
 
@@ -99,23 +103,33 @@ def _held(model: ShellModel, rim: Rim) -> np.ndarray:
 def _as_read(fitted: EdgeStress, plain: np.ndarray) -> EdgeStress:
     """The plain reading in place of the fit, with the gap between them as its error."""
     plain[:, fitted.reason != ""] = np.nan
-    faces = [fitted.membrane + sign * fitted.bending for sign in (1, -1)]
-    gaps = [face - (plain[0] + sign * plain[1]) for face, sign in zip(faces, (1, -1), strict=True)]
-    gap = errors.peak_products(
-        np.concatenate(faces, axis=2).swapaxes(1, 2), np.concatenate(gaps, axis=2).swapaxes(1, 2)
+    fit, read = (
+        np.concatenate([membrane + bending, membrane - bending], axis=2).swapaxes(1, 2)
+        for membrane, bending in ((fitted.membrane, fitted.bending), plain)
     )
     return replace(
         fitted,
         membrane=plain[0],
         bending=plain[1],
-        error_products=fitted.error_products + 2 * gap,
+        # Doubled, since the gap at the peak itself is more than its mean near the peak.
+        error_products=fitted.error_products + 2 * errors.peak_products(fit, fit - read),
         flags={**fitted.flags, PLAIN: fitted.reason == ""},
     )
 
 
 def _without_holes(holes: Holes, names: tuple[str, ...]) -> EdgeStress:
-    points, none, stress = np.zeros((0, POINTS)), np.zeros(0, bool), np.zeros((0, len(names), POINTS), np.float32)
     return EdgeStress(
-        holes, names, points, points.astype(int), np.zeros((0, POINTS, 3)), stress, stress, none, none,
-        np.zeros((0, len(names), len(names))), np.zeros(0), np.zeros(0, object), {},
-    )  # fmt: skip
+        holes=holes,
+        load_cases=names,
+        angle=np.zeros((0, POINTS)),
+        arc=np.zeros((0, POINTS), int),
+        position=np.zeros((0, POINTS, 3)),
+        membrane=np.zeros((0, len(names), POINTS), np.float32),
+        bending=np.zeros((0, len(names), POINTS), np.float32),
+        thin=np.zeros(0, bool),
+        loaded=np.zeros(0, bool),
+        error_products=np.zeros((0, len(names), len(names))),
+        mesh_uncertainty=np.zeros(0),
+        reason=np.zeros(0, object),
+        flags={},
+    )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,13 @@ def cylindrical(holes: Holes, hole: np.ndarray, points: np.ndarray) -> tuple[np.
     return np.arctan2(y, x), np.sqrt(x * x + y * y + z * z), z
 
 
+class Points(NamedTuple):
+    """Where the stress is reported, each (holes, POINTS)."""
+
+    arc: np.ndarray
+    angle: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Rim:
     """The corner nodes along every arc, in order; a ring's first node comes again at its end."""
@@ -37,6 +45,8 @@ class Rim:
     """Rises along each arc from its start, past 2 pi if need be."""
     distance: np.ndarray
     height: np.ndarray
+    remoteness: np.ndarray
+    """Distance from the middle of the model."""
     side_start: np.ndarray
     """For each of the holes' sides, the index of its first node here; its second is the next."""
 
@@ -51,7 +61,10 @@ class Rim:
         first = np.searchsorted(arc, np.arange(count))
         travelled = np.cumsum(wrapped(np.diff(angle, prepend=0.0)))
         start = holes.arcs.start + wrapped(angle[first] - holes.arcs.start)
-        return cls(holes, arc, node, travelled + (start - travelled[first])[arc], distance, height, side_start)
+        angle = travelled + (start - travelled[first])[arc]
+        middle = np.einsum("pi->i", model.points) / len(model.points)
+        remoteness = np.linalg.norm(model.points[node] - middle, axis=1)
+        return cls(holes, arc, node, angle, distance, height, remoteness, side_start)
 
     @cached_property
     def closed(self) -> np.ndarray:
@@ -84,8 +97,16 @@ class Rim:
         before = np.minimum(place.astype(np.int64), len(values) - 2)
         return values[before] + (place - before) * (values[before + 1] - values[before])
 
-    def points(self, origin: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The arc, angle and position of POINTS points on each hole, shared among its arcs by their length."""
+    @cached_property
+    def origin(self) -> np.ndarray:
+        """An angle on each arc that does not depend on the model's axes or numbering, and so neither does the fit:
+        an open arc's middle, and a ring's node that is farthest from the middle of the model."""
+        farthest = np.lexsort((self.remoteness, self.arc))[self._ends[1]]
+        return np.where(self.closed, self.angle[farthest], self.holes.arcs.start + self.holes.arcs.span / 2)
+
+    @cached_property
+    def points(self) -> Points:
+        """POINTS on each hole, shared among its arcs by their length."""
         arcs, count = self.holes.arcs, len(self.holes)
         first_arc = np.searchsorted(arcs.hole, np.arange(count))
         arcs_of_hole = np.bincount(arcs.hole, minlength=count)[arcs.hole]
@@ -97,20 +118,12 @@ class Rim:
         sizes = np.diff(ends, prepend=0)
         arc = np.repeat(np.arange(len(sizes)), sizes)
         fraction = (np.arange(len(arc)) - (ends - sizes)[arc]) / (sizes - 1 + self.closed)[arc]
-        start = np.where(self.closed, (origin + 1e-6) % (TURN / POINTS) - 1e-6, arcs.start)
-        angle = start[arc] + fraction * arcs.span[arc]
+        start = np.where(self.closed, (self.origin + 1e-6) % (TURN / POINTS) - 1e-6, arcs.start)
+        return Points(arc.reshape(count, POINTS), (start[arc] + fraction * arcs.span[arc]).reshape(count, POINTS))
 
-        place = self.place(arc, angle)
-        distance, height = (self.along(v, place).reshape(count, POINTS, 1) for v in (self.distance, self.height))
-        angle = angle.reshape(count, POINTS)
-        offset = np.sqrt(distance**2 - height**2) * self.holes.directions(angle) + height * self.holes.normal[:, None]
-        return arc.reshape(count, POINTS), angle, self.holes.centre[:, None] + offset
-
-    def origins(self, model: ShellModel) -> np.ndarray:
-        """An angle on each arc that does not depend on the model's axes or numbering, and so neither does the fit:
-        an open arc's middle, and a ring's node that is farthest from the middle of the model."""
-        remoteness = np.linalg.norm(
-            model.points[self.node] - np.einsum("pi->i", model.points) / len(model.points), axis=1
-        )
-        farthest = np.lexsort((remoteness, self.arc))[self._ends[1]]
-        return np.where(self.closed, self.angle[farthest], self.holes.arcs.start + self.holes.arcs.span / 2)
+    def positions(self) -> np.ndarray:
+        """(holes, POINTS, 3): where the points lie."""
+        place = self.place(*self.points)
+        distance, height = (self.along(values, place)[..., None] for values in (self.distance, self.height))
+        outward = np.sqrt(distance**2 - height**2) * self.holes.directions(self.points.angle)
+        return self.holes.centre[:, None] + outward + height * self.holes.normal[:, None]

@@ -1,6 +1,6 @@
 """Which fit an arc gets: one over the whole ring, windows along it, or windows with a loaded edge.
 
-The thresholds are shares of `scale`, the size of each arc's stresses. They were set on the models of docs/validation.md.
+The thresholds are shares of the size of each arc's stresses. They were set on the models of docs/validation.md.
 """
 
 from dataclasses import dataclass, replace

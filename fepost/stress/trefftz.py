@@ -1,18 +1,20 @@
 """The fit for all arcs: sorted into batches of like size, which run on all cores."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fepost.model import ShellModel
 from fepost.progress import Progress
-from fepost.stress import errors, strategy
+from fepost.stress import averaging, errors, strategy
 from fepost.stress.fit import Batch
+from fepost.stress.gathering import Gathered
 from fepost.stress.modes import Action
+from fepost.stress.patches import Patches
 from fepost.stress.rim import POINTS, Rim
-from fepost.stress.samples import Samples
 
 _EDGE_WEIGHT = 0.6
 """The solver errs most in the cells, or on the nodes, at the edge."""
@@ -24,20 +26,14 @@ _BATCH = 6000
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Everything the fit needs. `thin`, `poisson` and `origin` are by arc; the edge's points are flat, sorted by arc."""
+    """Everything the fit needs. `thin` and `poisson` are by arc."""
 
+    model: ShellModel
     rim: Rim
-    samples: Samples
-    layer: np.ndarray
-    stress: np.ndarray
-    """(cases, membrane or bending, 3, samples), zero where not `known`."""
-    known: np.ndarray
-    spread: Callable[[], np.ndarray]
-    origin: np.ndarray
+    patches: Patches
+    near: Gathered
     thin: np.ndarray
     poisson: np.ndarray
-    point_arc: np.ndarray
-    point_angle: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +47,7 @@ class Solution:
 
 def solve(problem: Problem, arcs: np.ndarray, progress: Progress) -> Solution:
     """Fit these arcs; the others' stresses stay NaN."""
-    cases, count = len(problem.stress), len(problem.thin)
+    cases, count = len(problem.near.stress), len(problem.thin)
     solution = Solution(
         np.full((2, len(problem.rim.holes), cases, POINTS), np.nan, np.float32),
         np.zeros((count, cases, cases), np.float32),
@@ -60,13 +56,21 @@ def solve(problem: Problem, arcs: np.ndarray, progress: Progress) -> Solution:
     waiting = np.zeros((2, count), bool)
     waiting[:, arcs] = True
     # Where there is no bending, as in plane stress, there is nothing to fit.
-    stressed = np.array([np.bincount(problem.samples.arc, part, count) > 0 for part in problem.stress.any(axis=(0, 2))])
-    part, point = np.nonzero((waiting & ~stressed)[:, problem.point_arc])
+    nonzero = np.asarray(problem.near.stress.any(axis=(0, 2)))
+    stressed = np.array([np.bincount(problem.near.samples.arc, part, count) > 0 for part in nonzero])
+    part, point = np.nonzero((waiting & ~stressed)[:, problem.rim.points.arc.ravel()])
     solution.tangential[part, point // POINTS, :, point % POINTS] = 0
     waiting &= stressed
     _run(problem, waiting & problem.rim.closed, None, solution, waiting, progress)
     if waiting.any():
-        _run(problem, waiting.copy(), problem.spread(), solution, waiting, progress)
+        _run(
+            problem,
+            waiting.copy(),
+            averaging.spread(problem.model, problem.rim, problem.near.samples),
+            solution,
+            waiting,
+            progress,
+        )
     return solution
 
 
@@ -81,7 +85,7 @@ def _run(
     """Whole rings, or windows if there is a `spread`. Each batch writes its own arcs' rows."""
 
     def fit(arcs: np.ndarray) -> None:
-        points = _padded(problem.point_arc, arcs)[0]
+        points = _padded(problem.rim.points.arc.ravel(), arcs)[0]
         actions: tuple[Action, Action] = "membrane", "thin" if problem.thin[arcs[0]] else "thick"
         for part, batch in enumerate(_parts(problem, arcs, points, spread)):
             todo = np.flatnonzero(chosen[part, arcs])
@@ -91,7 +95,7 @@ def _run(
                 estimate = strategy.whole_ring(batch.take(todo), actions[part])
                 todo, estimate = todo[estimate.explained], estimate.take(estimate.explained)
             else:
-                estimate = strategy.in_windows(batch.take(todo), actions[part], problem.samples.slot is not None)
+                estimate = strategy.in_windows(batch.take(todo), actions[part], problem.near.samples.slot is not None)
             hole, point = np.divmod(points[todo], POINTS)
             solution.tangential[part, hole, :, point] = estimate.tangential
             solution.error_products[arcs[todo]] += estimate.error_products
@@ -108,8 +112,8 @@ def _run(
 
 
 def _batches(problem: Problem, arcs: np.ndarray, budget: int) -> Iterator[np.ndarray]:
-    sizes = np.bincount(problem.samples.arc, minlength=len(problem.thin))
-    cost = (1 + len(problem.stress) / 16) / budget
+    sizes = np.bincount(problem.near.samples.arc, minlength=len(problem.thin))
+    cost = (1 + len(problem.near.stress) / 16) / budget
     for thin in (False, True):
         group = arcs[problem.thin[arcs] == thin]
         group = group[np.argsort(sizes[group], kind="stable")]
@@ -134,20 +138,20 @@ def _scale(stress: np.ndarray) -> np.ndarray:
 
 def _parts(problem: Problem, arcs: np.ndarray, points: np.ndarray, spread: np.ndarray | None) -> tuple[Batch, Batch]:
     """These arcs' membrane and bending stresses, each as a batch."""
-    rim, samples, origin = problem.rim, problem.samples, problem.origin[arcs, None]
+    rim, samples, origin = problem.rim, problem.near.samples, problem.rim.origin[arcs, None]
     index, real = _padded(samples.arc, arcs)
-    hole, layer, rho = rim.holes.arcs.hole[arcs], problem.layer[index], samples.rho[index]
-    stress = problem.stress[..., index].transpose(1, 3, 2, 4, 0).astype(float, order="C")
+    hole, layer, rho = rim.holes.arcs.hole[arcs], problem.patches.layer[samples.row[index]], samples.rho[index]
+    stress = problem.near.stress[..., index].transpose(1, 3, 2, 4, 0).astype(float, order="C")
     nearest = layer < 1 if samples.slot is None else rho < 1 + 0.1 * rim.step[arcs, None]
     membrane = Batch(
         rho=rho,
         angle=samples.angle[index] - origin,
         layer=layer,
-        weight=(real & problem.known[index]) * np.where(nearest, _EDGE_WEIGHT, 1.0) / (1 + (rho / _FAR) ** 6),
+        weight=(real & problem.near.known[index]) * np.where(nearest, _EDGE_WEIGHT, 1.0) / (1 + (rho / _FAR) ** 6),
         stress=stress[0],
         scale=_scale(stress),
         spread=np.empty((len(arcs), 0, 4)) if spread is None else spread[index],
-        edge_angle=problem.point_angle[points] - origin,
+        edge_angle=rim.points.angle.ravel()[points] - origin,
         span=rim.holes.arcs.span[arcs],
         step=rim.step[arcs],
         closed=rim.closed[arcs],

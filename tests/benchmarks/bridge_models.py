@@ -47,7 +47,7 @@ def stop_holes(holes):
 
 
 def write(kind, holes, path):
-    """The model at `path`, and beside it the exact ranges in rising order. "cases" writes 50 files, one load case each."""
+    """The model at `path`, and beside it the exact ranges in rising order. "cases" writes 50 files."""
     grid, top, bottom, exact = stop_holes(holes) if kind == "stop-holes" else perforated(holes, kind == "bent")
     grid.cell_data["thickness"] = np.full(grid.n_cells, 10.0)
     factors = np.linspace(0.5, 1.5, 50) if kind == "cases" else [1.0]
