@@ -1,0 +1,74 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import glob
+import re
+import shlex
+import shutil
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+from fepost.cli import main, options
+from fepost.settings import load_settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "sample_models", tmp_path / "sample_models")
+    monkeypatch.chdir(tmp_path)
+
+
+@pages_with("sh")
+def test_commands_run(page, checkout):
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *words = shlex.split(line, comments=True)
+        if program == "fepost":
+            expanded = [name for word in words for name in (sorted(glob.glob(word)) if "*" in word else [word])]
+            assert main(expanded) == 0, line
+        else:
+            assert program in ("pip", "python"), line
+
+
+@pages_with("python")
+def test_python_runs_and_prints_what_its_comments_say(page, checkout, capsys):
+    source = "".join(blocks(page, "python"))
+    exec(compile(source, page.name, "exec"), {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^\s*print\(.*\)  # (.*)$", source)
+
+
+@pytest.mark.parametrize("block", blocks(ROOT / "docs" / "settings.md", "toml"))
+def test_settings_examples_load(block, tmp_path):
+    (tmp_path / "run.toml").write_text(block, encoding="utf-8")
+    assert load_settings(tmp_path / "run.toml").curve
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_shared_option_is_documented():
+    text = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8").replace("--no-", "--")
+    groups = options.ReadOptions, options.HoleOptions, options.CheckOptions, options.OutputOptions
+    assert [
+        item.name for group in groups for item in fields(group) if f"--{item.name.replace('_', '-')}" not in text
+    ] == []
