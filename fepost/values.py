@@ -9,6 +9,8 @@ from typing import Any
 from fepost.errors import FepostError
 from fepost.units import SYSTEMS, Dimension, Units
 
+Typed = float | str
+"""A number in the user's units, or text that may carry its own, such as "50ksi"."""
 Parser = Callable[[Any, str, Units], Any]
 
 _YEARS = {"year": 1.0, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25, "hour": 1 / 8766}

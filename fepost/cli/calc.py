@@ -1,26 +1,20 @@
 """`fepost calc`: the closed-form checks."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from cyclopts import App, Parameter
 
-from fepost import values
+from fepost import calc
 from fepost.cli.options import given_options
 from fepost.cli.terminal import console
-from fepost.errors import FepostError
-from fepost.settings import Settings, load_settings
-from fepost.units import Dimension, Units
-
-if TYPE_CHECKING:
-    from fepost.fatigue.calculators.working import Working
 
 Signed = Annotated[str, Parameter(allow_leading_hyphen=True)]
 GrossStress = Annotated[str | None, Parameter(alias="--stress-range", help="The gross stress range; gives the life.")]
 
-# Outside these, in mm and MPa, the units are wrong.
-_BOUNDS: dict[Dimension, tuple[float, float]] = {"length": (0.2, 1e5), "area": (10.0, 1e7), "stress": (1e-3, 3000.0)}
+_ANSWERS = ("utilisation", "verdict", "required_radius", "scf", "life_cycles")
 
 app = App(name="calc", help="Closed-form checks that need no FE model. A value may carry its unit: 12mm, 50ksi.")
 scf = App(name="scf", help="The stress concentration at the fastener holes of a connection in bearing.")
@@ -72,11 +66,7 @@ def stop_hole(
     shear
         The range of the nominal shear stress.
     """
-    from fepost.fatigue.calculators import holes
-
-    settings = _settings(common, limit)
-    sizes = _sizes(settings, "length", half_length=half_length, radius=radius)
-    _show(holes.stop_hole(**sizes, **_ranges(settings, normal=normal, shear=shear), settings=settings), common)
+    _run(calc.stop_hole, **locals())
 
 
 @app.command
@@ -108,17 +98,7 @@ def hole(
     roughness
         Rz5 of the cut, in microns whatever the units; gives the quality group.
     """
-    from fepost.fatigue.calculators import holes
-
-    settings = _settings(common, limit)
-    given = _sizes(settings, "length", radius=radius, width=width) | _ranges(
-        settings, membrane=membrane, bending=bending
-    )
-    given["thickness"] = values.thickness(thickness, "thickness", settings.units)
-    if roughness is not None:
-        typed = roughness.replace("µ", "u").replace("μ", "u").strip()
-        given["roughness"] = 1000 * values.size("length")(typed, "roughness", Units("um", "MPa"))
-    _show(holes.hole(**given, settings=settings), common)
+    _run(calc.hole, **locals())
 
 
 @scf.command
@@ -144,11 +124,7 @@ def splice(
     area
         The plate's gross section.
     """
-    from fepost.fatigue.calculators import scf
-
-    settings = _settings(common)
-    given = _sizes(settings, "length", stagger=stagger, gauge=gauge, edge=edge) | _sizes(settings, "area", area=area)
-    _show(scf.splice(**given, **_sizes(settings, "stress", gross_stress=gross_stress), settings=settings), common)
+    _run(calc.splice, **locals())
 
 
 @Parameter(name="*", group="The section, by its dimensions")
@@ -193,66 +169,44 @@ def built_up(
     length
         The connection's length, from the first fastener to the last.
     """
-    from fepost.fatigue.calculators import scf
-    from fepost.fatigue.connections import BuiltUpSection
+    _run(calc.built_up, **locals())
 
-    settings = _settings(common)
-    if (section is None) == (area_ratio is None):
-        raise FepostError("Eq. 5-2 needs the section", "Give either --area-ratio or its five dimensions (see --help)")
-    given = _sizes(settings, "length", stagger=stagger, edge=edge, length=length)
-    given |= _sizes(settings, "stress", gross_stress=gross_stress)
-    if section:
-        given["section"] = BuiltUpSection(**_sizes(settings, "length", **vars(section)))
+
+def _run(
+    calculator: Callable[..., dict[str, Any]],
+    common: CommonOptions | None,
+    limit: LimitOptions | None = None,
+    section: SectionOptions | None = None,
+    **options: Any,
+) -> None:
+    options |= given_options(common, limit, section)
+    as_json = options.pop("json", False)
+    result = calculator(**options)
+    if as_json:
+        print(json.dumps(result, indent=2, allow_nan=False))
     else:
-        given["section"] = values.between(1, 100)(area_ratio, "area-ratio", settings.units)
-    if shear_lag is not None:
-        given["shear_lag"] = values.between(0, 1)(shear_lag, "shear-lag", settings.units)
-    _show(scf.built_up(**given, settings=settings), common)
+        _show(result)
 
 
-def _settings(*groups: Any) -> Settings:
-    return load_settings(**{name: value for name, value in given_options(*groups).items() if name != "json"})
-
-
-def _sizes(settings: Settings, dimension: Dimension, **typed: str | None) -> dict[str, Any]:
-    """The values that were given, in mm or MPa. Only a stagger may be zero."""
-    sizes = {}
-    for key, value in typed.items():
-        name = key.replace("_", "-")
-        if key == "stagger" and settings.units.parse(value, dimension, name) == 0:
-            sizes[key] = 0.0
-        elif value is not None:
-            sizes[key] = values.steel(dimension, *_BOUNDS[dimension])(value, name, settings.units)
-    return sizes
-
-
-def _ranges(settings: Settings, **typed: str) -> dict[str, Any]:
-    """Stress ranges of either sign, in MPa, of which all but the largest may be zero."""
-    ranges = {name: settings.units.parse(value, "stress", name) for name, value in typed.items()}
-    if not ranges[largest := max(ranges, key=lambda name: abs(ranges[name]))]:
-        raise FepostError("There is no stress range", "Give " + " or ".join("--" + name for name in typed))
-    _sizes(settings, "stress", **{largest: typed[largest].strip().lstrip("-")})
-    return ranges
-
-
-def _show(work: "Working", common: CommonOptions | None) -> None:
-    if common and common.json:
-        print(json.dumps(work.plain(), indent=2, allow_nan=False))
-        return
+def _show(result: dict[str, Any]) -> None:
     from rich.table import Table
 
     table = Table(box=None, show_header=False, pad_edge=False)
     table.add_column(no_wrap=True)
     table.add_column(justify="right", no_wrap=True)
     table.add_column(overflow="fold")
-    for step in work.steps:
-        style = "bold" if step.key in ("utilisation", "verdict", "required_radius", "scf", "life_cycles") else ""
-        table.add_row(step.key, work.show(step.value, step.dimension), step.how, style=style)
+    for key, unit in result["key_units"].items():
+        value = result[key]
+        if value is None:
+            value = "endless" if key in result["endless"] else "none"
+        elif not isinstance(value, str):
+            value = f"{value:.4g} {unit}".strip()
+        table.add_row(key, value, result["working"].get(key, ""), style="bold" if key in _ANSWERS else "")
     out = console()
-    out.print(work.title + "\n", style="bold")
+    out.print(result["title"] + "\n", style="bold")
     out.print(table)
     out.print()
-    for note in work.notes:
+    for note in result["notes"]:
         out.print(note)
-    for warning in work.warnings:
+    for warning in result["warnings"]:
         out.print("Warning: " + warning, style="bold yellow")

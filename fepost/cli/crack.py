@@ -2,16 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from cyclopts import App, Parameter
 
 from fepost.cli.options import given_options
 from fepost.cli.terminal import progress_bar
-from fepost.settings import load_settings
-
-if TYPE_CHECKING:
-    from fepost.fracture.stages import Detail
 
 app = App(name="crack", help="Crack growth life at a hole, a weld toe or a blowhole.")
 
@@ -103,10 +99,7 @@ def hole(
     initiation_slope
         The slope of the S-N curve for initiation. Default 5.
     """
-    options = dict(locals())
-    from fepost.fracture.details.hole import HOLE
-
-    _run(HOLE, **options)
+    _run("hole", **locals())
 
 
 @app.command(sort_key=1)
@@ -141,10 +134,7 @@ def toe(
     final
         The last depth. Default: 90 % of the thickness.
     """
-    options = dict(locals())
-    from fepost.fracture.details.toe import TOE
-
-    _run(TOE, **options)
+    _run("toe", **locals())
 
 
 @app.command(sort_key=2)
@@ -186,32 +176,21 @@ def blowhole(
     pores_per_metre
         Default 8.
     """
-    options = dict(locals())
-    from fepost.fracture.details.blowhole import BLOWHOLE
-
-    _run(BLOWHOLE, **options)
+    _run("blowhole", **locals())
 
 
 def _run(
-    detail: "Detail",
+    detail: str,
     growth: GrowthOptions | None,
     scatter: ScatterOptions | None,
     output: CrackOutput | None,
     **options: Any,
 ) -> None:
     from fepost.cli.crack_text import show
-    from fepost.fracture.outcome import solve
-    from fepost.fracture.problem import Problem
-    from fepost.writers.crack_plot import check_plot, write_plot
+    from fepost.crack import grow
 
-    output = output or CrackOutput()
-    options |= given_options(growth, scatter)
-    settings = load_settings(output.config, units=output.units, spectrum=options.pop("spectrum", None))
-    problem = Problem.read(detail, settings, **options)
-    if output.plot:
-        check_plot(output.plot)
+    options |= given_options(growth, scatter, output)
+    as_json = options.pop("json", False)
     with progress_bar() as progress:
-        outcome = solve(problem, progress)
-        if output.plot:
-            write_plot(outcome, output.plot, progress)
-    show(outcome.summary, settings.units, output.json)
+        summary = grow(detail, options, progress)
+    show(summary, as_json)

@@ -8,10 +8,9 @@ from rich.table import Table
 
 from fepost.cli.terminal import console
 from fepost.fracture.outcome import cycles_text
-from fepost.units import Units
 
 
-def show(summary: dict[str, Any], units: Units, as_json: bool) -> None:
+def show(summary: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print(json.dumps(summary, indent=2, allow_nan=False))
     else:
@@ -20,7 +19,7 @@ def show(summary: dict[str, Any], units: Units, as_json: bool) -> None:
         blocks = f", or {summary['blocks']:,.4g} blocks" if summary.get("blocks") else ""
         life = "run-out, no failure" if summary["runout"] else f"{cycles_text(summary['cycles'])} cycles{blocks}"
         out.print(f"Life{medians}: {life}", style="bold")
-        tables = [_stages(summary, units), _inputs(summary)]
+        tables = [_stages(summary), _inputs(summary)]
         tables[1:1] = [
             make(summary) for key, make in (("samples", _scatter), ("sensitivity", _alone)) if key in summary
         ]
@@ -46,8 +45,8 @@ def _table(*headings: str) -> Table:
     return Table(*headings, box=None, pad_edge=False)
 
 
-def _stages(summary: dict[str, Any], units: Units) -> Table:
-    table = _table("Stage", f"Size, {units.length}", "Cycles")
+def _stages(summary: dict[str, Any]) -> Table:
+    table = _table("Stage", f"Size, {summary['input_units']['final']}", "Cycles")
     for stage in summary["stages"]:
         grows = "curve" in stage
         end = "stops: dK meets the threshold" if grows else "never: below the endurance limit"

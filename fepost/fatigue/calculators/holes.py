@@ -119,10 +119,8 @@ def _check(
     work: Working, stress_range: float, settings: Settings, excess: float, strip: bool = False
 ) -> dict[str, float]:
     """Eq. 10 and the two other limits. The true range is known to lie `excess` above the paper's."""
-    if settings.stress_ratio == "auto":
-        raise FepostError("A calculator has no load states to take the stress ratio from", "Give it as a number")
     yield_stress = settings.yield_stress or math.nan
-    ratio = math.nan if settings.stress_ratio is None else settings.stress_ratio
+    ratio = math.nan if settings.stress_ratio is None else float(settings.stress_ratio)
     work.given("stress", yield_stress=yield_stress)
     work.given(None, stress_ratio=ratio, partial_factor=settings.partial_factor)
     k = work.step("limit_coefficient", limits.coefficient(ratio), "21.3 at R = 0.1; 20.0 at R = 0.5 or unknown")

@@ -47,7 +47,7 @@ class Working:
         """Warn if the step `key` lies outside these bounds, beyond what rounding them or changing units explains."""
         step = next(step for step in self.steps if step.key == key)
         if not low * 0.998 <= float(step.value) <= high * 1.002:
-            value, start, end = (self.show(number, step.dimension) for number in (step.value, low, high))
+            value, start, end = (self._show(number, step.dimension) for number in (float(step.value), low, high))
             self.warnings.append(
                 f"The {key.replace('_', ' ')}, {value}, is outside the {start} to {end} of {source}: the result is "
                 "extrapolated."
@@ -61,11 +61,7 @@ class Working:
                 f"The life on {curve.name} is below {FEWEST_CYCLES:,.0f} cycles, where it has no tests."
             )
 
-    def show(self, value: float | str, dimension: Dimension | None) -> str:
-        if isinstance(value, str):
-            return value
-        if not math.isfinite(value):
-            return "none" if math.isnan(value) else "endless"
+    def _show(self, value: float, dimension: Dimension | None) -> str:
         return self.units.show(value, dimension) if dimension else f"{value:.4g}"
 
     def plain(self) -> dict[str, Any]:
@@ -78,8 +74,10 @@ class Working:
                 values[step.key] = step.value
         return {
             "schema": SCHEMA,
+            "title": self.title,
             "units": self.units.name,
             **values,
+            "key_units": {step.key: self.units.label(step.dimension) if step.dimension else "" for step in self.steps},
             "endless": [step.key for step in self.steps if step.value == math.inf],
             "working": {step.key: step.how for step in self.steps if step.how},
             "warnings": self.warnings,
