@@ -18,10 +18,15 @@ def side_ends(corners: np.ndarray) -> np.ndarray:
     return ends
 
 
+def side_keys(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """One number for each pair of nodes, the same whichever of them comes first."""
+    return (np.minimum(start, end).astype(np.int64) << 32) | np.maximum(start, end)
+
+
 def neighbours(corners: np.ndarray) -> np.ndarray:
     """(cells, 4): the cell across each side, or FREE, JUNCTION or NO_SIDE."""
     start, end = corners.ravel(), side_ends(corners).ravel()
-    keys = (np.minimum(start, end).astype(np.int64) << 32) | np.maximum(start, end)
+    keys = side_keys(start, end)
     order = np.argsort(keys).astype(np.int32)
     keys = keys[order]
     same = np.zeros(len(keys) + 1, bool)

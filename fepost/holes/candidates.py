@@ -4,12 +4,14 @@ import numpy as np
 
 from fepost.graph import components
 from fepost.holes.arrays import TURN, Groups, norm
-from fepost.holes.circles import Circles, fit_circles
-from fepost.holes.outline import Outline
+from fepost.holes.circles import MOST_OF_A_TURN, Circles, fit_circles
+from fepost.holes.outline import STRAIGHT, Outline
 from fepost.vectors import cross, dot, unit
 
 _LEAST_TURN = np.radians(15)
 _SHARP = np.radians(80)
+_STRAY = 0.12
+"""In radii: how far a node of a hole's edge may lie off its circle."""
 _SAME_CURVATURE = 0.1
 _SAME_CIRCLE = 0.15
 _MOST_ARCS = 8
@@ -26,8 +28,8 @@ def find_circles(outline: Outline) -> tuple[Circles, Circles]:
     pieces = _fit_concave(outline, outline.runs(left, outline.corner))
     left[pieces.sides[pieces.round].items] = False
     smooth = _fit_concave(outline, outline.runs(left, outline.corner | ~_steady(outline)))
-    arcs = pieces + smooth
-    return rings + _merged(outline, arcs[arcs.round]), loops[~whole] + arcs[~arcs.round]
+    fits = pieces + smooth
+    return rings + _completed(outline, _merged(outline, fits[fits.round])), loops[~whole] + fits[~fits.round]
 
 
 def _fit_concave(outline: Outline, runs: Groups) -> Circles:
@@ -38,7 +40,7 @@ def _steady(outline: Outline) -> np.ndarray:
     """Whether the edge is concave at each node, and as sharply so as at a neighbour."""
     curvature = np.sin(outline.turn / 2) / (outline.length + outline.length[outline.following])
     change = np.minimum(abs(curvature[outline.following] - curvature), abs(curvature[outline.previous] - curvature))
-    return (change < _SAME_CURVATURE * curvature) & (outline.turn > 1e-3)
+    return (change < _SAME_CURVATURE * curvature) & (outline.turn > STRAIGHT)
 
 
 def _merged(outline: Outline, arcs: Circles) -> Circles:
@@ -67,3 +69,30 @@ def _merged(outline: Outline, arcs: Circles) -> Circles:
     joined = fit_circles(outline, Groups.by_key(parts.items, parts.spread(circle)))
     shared[shared] = joined.round[circle]
     return arcs[~shared] + joined[joined.round]
+
+
+def _completed(outline: Outline, arcs: Circles) -> Circles:
+    """Give each hole the rest of its edge, which a stray node or a sharp bend has kept out of the fit."""
+    sure = np.r_[(arcs.span > MOST_OF_A_TURN) & (arcs.span < 0.999 * TURN), False]
+    if not sure.any():
+        return arcs
+    circle = arcs.sides.labels(len(outline) + 1)
+    rest = outline.runs(circle[:-1] < 0, outline.corner)
+    beyond, grown = outline.beyond(rest), np.zeros(len(arcs) + 1, bool)
+    while len(rest):
+        beside = np.where(sure[circle[beyond]], circle[beyond], -1).max(axis=1)
+        joins = beside >= 0
+        joins[joins] = _follow(outline, rest[joins], arcs.centre[beside[joins]], arcs.radius[beside[joins]])
+        if not joins.any():
+            break
+        circle[rest[joins].items], grown[beside[joins]] = rest[joins].spread(beside[joins]), True
+        rest, beyond = rest[~joins], beyond[~joins]
+    sides = np.flatnonzero(grown[circle])
+    return arcs[~grown[:-1]] + fit_circles(outline, Groups.by_key(sides, circle[sides]))
+
+
+def _follow(outline: Outline, runs: Groups, centre: np.ndarray, radius: np.ndarray) -> np.ndarray:
+    """Whether every side of each run lies near its circle and faces the centre."""
+    start, end = (runs.spread(centre) - nodes[runs.items] for nodes in (outline.start, outline.end))
+    off = np.maximum(*(abs(norm(inward) / runs.spread(radius) - 1) for inward in (start, end)))
+    return runs.min((off < _STRAY) & (dot(unit(start + end), outline.void[runs.items]) > 0.8))

@@ -5,10 +5,9 @@ Side s can be walked both ways: walk 2 s goes as its cell's corners do, walk 2 s
 
 import numpy as np
 
+from fepost.holes.folds import FOLD
 from fepost.vectors import cross, dot
 
-FOLD = np.radians(50)
-"""Cells whose planes differ by more than this are on different plates."""
 _HAIRPIN = np.radians(172)
 _MOST_SIDES_AT_A_NODE = 16
 

@@ -15,6 +15,8 @@ FEWEST_EDGES = 8
 """A hole needs this many edges per turn."""
 ROUNDNESS = 0.01
 """The root-mean-square distance of a whole ring's nodes from their circle may be this share of the radius."""
+MOST_OF_A_TURN = np.radians(200)
+"""An arc of more than this is a hole's, however it ends. A slot's end is half a turn."""
 _LONGEST_STEP = np.radians(76)
 _STEEPEST = np.radians(35)
 _FLATTEST_CONE = np.radians(4)

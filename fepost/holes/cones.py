@@ -3,8 +3,8 @@
 import numpy as np
 
 from fepost.holes.arrays import Groups
-from fepost.holes.chains import FOLD
 from fepost.holes.fitting import Cloud, circle
+from fepost.holes.folds import FOLD
 from fepost.holes.outline import Outline
 from fepost.vectors import cross, dot, unit
 

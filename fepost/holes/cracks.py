@@ -24,8 +24,6 @@ class Cracks:
     flaw_of_crack: np.ndarray
     has_tip: np.ndarray
     """For each crack, whether it ends anywhere in the plate without a hole."""
-    entered: np.ndarray
-    """For each gap of the rims, whether a crack runs into it."""
     # One value per hole:
     flaw: np.ndarray
     partial: np.ndarray
@@ -63,9 +61,12 @@ def follow_cracks(outline: Outline, rims: Rims, faces: Faces) -> Cracks:
         return np.bincount(flaws, np.r_[of_holes, of_cracks])[flaw]
 
     none = np.zeros(len(radius))
-    has_tip = cracks.max(tip[cracks.items])
     # Each place where a crack meets the outline leaves two faces loose.
-    loose_faces = over_flaw(none, cracks.sum(loose[cracks.items]))
+    loose_of_crack = cracks.sum(loose[cracks.items])
+    loose_faces = over_flaw(none, loose_of_crack)
+    # A crack that ends against a stiffener never doubles back, but it lacks a second way out.
+    mouths = np.bincount(at_gap.max(axis=1)[entered], minlength=len(cracks))
+    has_tip = cracks.max(tip[cracks.items]) | (mouths + np.ceil(loose_of_crack / 2) < 2)
     seam = loose_faces >= 4
     cracked = rims.any_gap(entered) & ~seam
     overall = over_flaw(np.where(partial, 1, 2) * radius, length)
@@ -74,7 +75,6 @@ def follow_cracks(outline: Outline, rims: Rims, faces: Faces) -> Cracks:
         sides=cracks,
         flaw_of_crack=flaw_of_crack,
         has_tip=has_tip,
-        entered=entered,
         flaw=flaw,
         partial=partial,
         length=np.where(cracked, np.bincount(hole, length[crack], len(radius)), np.nan),

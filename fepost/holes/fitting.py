@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.holes.arrays import Groups, norm
-from fepost.vectors import cross, dot, unit
+from fepost.readers.axes import default_axes
+from fepost.vectors import dot, unit
 
 _STEPS = 12
 
@@ -35,10 +36,9 @@ class Cloud:
 
 
 def plane_axes(normal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Global X projected on each plane, or Z where X is within 0.1 degree of its normal, and normal x that."""
-    towards = np.where(abs(normal[:, :1]) > np.cos(np.radians(0.1)), (0.0, 0.0, 1.0), (1.0, 0.0, 0.0))
-    axis = unit(towards - dot(towards, normal)[:, None] * normal)
-    return axis, cross(normal, axis)
+    """The directions of angle zero and of a quarter turn in each plane."""
+    axes = default_axes(normal)
+    return axes[:, 0], axes[:, 1]
 
 
 def circle(edge: Cloud, normal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

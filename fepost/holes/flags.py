@@ -4,18 +4,18 @@ from fepost.flags import Flag
 
 JUNCTION = Flag(
     "junction",
-    "Another plate crosses or touches the hole's edge.",
-    "The stress where they meet is that of a welded joint, which this check does not cover: assess the weld too.",
+    "Another plate crosses or touches the hole's edge, or another free edge shares a node with it.",
+    "This check does not cover the stress where they meet: assess the weld, or the ligament, by other means.",
 )
 PARTIAL = Flag(
     "partial-hole",
-    "The model's edge cuts the hole, so only the part that is meshed is checked.",
-    "Make sure that the cut is a symmetry plane. A crack along it cannot be seen, so a stop-hole is sized as a "
-    "plain hole.",
+    "The model's edge or another cut-out cuts the hole, so only the arc that is left is checked.",
+    "Unless the cut is a symmetry plane, check the rest of the edge by other means. A crack along a symmetry plane "
+    "cannot be seen, so a stop-hole there is sized as a plain hole.",
 )
 CRACK_TIP = Flag(
     "crack-tip",
-    "A crack from this hole ends in the plate without a stop-hole. That tip is not checked.",
+    "A crack from this hole ends in the plate, or against a stiffener, without a stop-hole. That tip is not checked.",
     "Drill a stop-hole there too, or assess the tip by fracture mechanics.",
 )
 SEAM = Flag(

@@ -9,6 +9,7 @@ from fepost.holes.candidates import find_circles
 from fepost.holes.circles import Circles
 from fepost.holes.cracks import follow_cracks
 from fepost.holes.faces import find_faces
+from fepost.holes.lined import lined_openings
 from fepost.holes.naming import by_position
 from fepost.holes.outline import Outline, free_outline
 from fepost.holes.rims import lay_out
@@ -65,7 +66,9 @@ def find_holes(model: ShellModel, settings: Settings | None = None) -> Holes:
         sides=sides,
         flags={flag: mask[kept] for flag, mask in raised.items() if mask[kept].any()},
         openings=openings.numbered(
-            openings.find_openings(outline, holes, others, cracks) + filled.patches(model, holes),
+            openings.find_openings(outline, holes, others, cracks)
+            + filled.patches(model, holes)
+            + lined_openings(model),
             openings.describe(outline, holes.sides[~kept], "filtered hole"),
         ),
         cracks=CrackFaces(

@@ -5,7 +5,7 @@ import numpy as np
 from fepost import topology
 from fepost.graph import components
 from fepost.holes.arrays import Groups, norm, to_segment
-from fepost.holes.chains import FOLD
+from fepost.holes.folds import fold_sides
 from fepost.holes.outline import side_nodes
 from fepost.holes.types import Holes
 from fepost.model import ShellModel
@@ -80,12 +80,8 @@ def clearance(model: ShellModel, holes: Holes, which: np.ndarray) -> tuple[np.nd
 def _plates(model: ShellModel) -> tuple[np.ndarray, np.ndarray]:
     """The plate of each cell, and the sides that bound the plates: free sides, junctions and folds."""
     cells, across = np.arange(len(model.corners)), model.neighbours
-    normal = np.concatenate(
-        [model.normals(part) for part in np.array_split(cells, len(cells) // 2**13 + 1)], dtype="f4"
-    )
     smooth = across >= 0
-    for k in range(4):
-        smooth[:, k] &= abs(dot(normal, normal.take(across[:, k], axis=0, mode="clip"))) > np.cos(FOLD)
+    smooth.flat[fold_sides(model)] = False
     once = np.flatnonzero(smooth & (across > cells[:, None]))
     bounds = np.flatnonzero(~smooth & (across != topology.NO_SIDE))
     return components(len(cells), once >> 2, across.ravel()[once]), bounds
@@ -93,7 +89,7 @@ def _plates(model: ShellModel) -> tuple[np.ndarray, np.ndarray]:
 
 def _look_up(sides: np.ndarray, known: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The value of each side that is among the known ones, both as pairs of nodes; -1 for the others."""
-    wanted, keys = (np.minimum(*pairs.T).astype(np.int64) << 32 | np.maximum(*pairs.T) for pairs in (sides, known))
+    wanted, keys = topology.side_keys(*sides.T), topology.side_keys(*known.T)
     order = np.argsort(keys)
     at = np.searchsorted(keys[order], wanted)
     return np.where(np.r_[keys[order], -1][at] == wanted, np.r_[values[order], -1][at], -1)

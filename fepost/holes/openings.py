@@ -25,10 +25,11 @@ REASONS = {
     "cone end": f"It is round, but the shell slopes away from it as a cone does. {_POINT}",
     "filled hole": "It is a round patch of another thickness, with no free edge. If it fills a hole, leave its "
     "elements out of the results to have the hole checked.",
+    "lined opening": "A collar, a pipe or a stiffener lines it and shares its nodes, so its edge is not free. "
+    "Check it as a welded joint.",
     "filtered hole": "Its radius is outside --min-radius and --max-radius. Widen them to have it checked.",
 }
-_INNER_LOOP = 0.6 * TURN
-"""A loop round a cut-out turns once; a tube's end not at all, a cone's small end in between."""
+_LONG_ARC = np.radians(80)
 _DEEP, _SHALLOW = np.radians([135, 30])
 
 
@@ -41,6 +42,8 @@ def find_openings(outline: Outline, holes: Circles, others: Circles, cracks: Cra
     openings = describe(outline, cracks.sides[alone], "crack")
 
     def add(groups: Groups, kind: str) -> None:
+        # Of groups that overlap, the one with most sides is listed.
+        groups = groups[np.argsort(groups.sizes, kind="stable")]
         once = groups.labels(len(outline))[groups.items] == groups.group
         groups = groups[groups.min(left[groups.items] & once)]
         left[groups.items] = False
@@ -48,7 +51,10 @@ def find_openings(outline: Outline, holes: Circles, others: Circles, cracks: Cra
 
     chain, turn = outline.chains.group, outline.chains.sum(outline.turn)
     add(rejected.sides[~rejected.fine & (rejected.span > 0.7 * TURN) & (rejected.sides.sizes > 4)], "coarse hole")
-    on_inner_loop = (outline.closed & (turn > _INNER_LOOP))[chain]
+    bowed = outline.runs(left & _bowed(outline))
+    cornered = outline.at_start(outline.corner)[bowed.first] & outline.corner[bowed.last]
+    add(bowed[cornered], "coarse hole")
+    on_inner_loop = outline.inner_loop[chain]
     add(others.sides[others.conical & on_inner_loop[others.sides.first]], "cone end")
     inner = np.flatnonzero(left & on_inner_loop)
     add(Groups.by_key(inner, chain[inner]), "cut-out")
@@ -68,6 +74,17 @@ def find_openings(outline: Outline, holes: Circles, others: Circles, cracks: Cra
     narrow = mouth < 0.55 * runs.sum(outline.length[runs.items])
     add(runs[narrow & (outline.inner_turn(runs) > _DEEP) & ~outline.are_loops(runs)], "notch")
     return openings
+
+
+def _bowed(outline: Outline) -> np.ndarray:
+    """Whether each side is a quadratic cell's that curves round the void by too much for its corners to show."""
+    model = outline.model
+    if model.midsides is None:
+        return np.zeros(len(outline), bool)
+    midside = model.midsides[outline.cell, outline.side & 3]
+    depth = dot((outline.start + outline.end) / 2 - model.points[midside], outline.void)
+    # An arc lies tan(angle / 4) half-chords from its chord.
+    return (midside >= 0) & (depth > np.tan(_LONG_ARC / 4) * outline.length / 2)
 
 
 def _bends(outline: Outline, member: np.ndarray) -> Groups:

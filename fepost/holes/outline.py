@@ -7,13 +7,18 @@ import numpy as np
 
 from fepost import topology
 from fepost.holes import chains
-from fepost.holes.arrays import Groups, norm
+from fepost.holes.arrays import TURN, Groups, norm
+from fepost.holes.folds import FOLD
 from fepost.model import ShellModel
 from fepost.vectors import cross, dot, unit
 
 ROUNDING = 3e-6
 """The root-mean-square error of a coordinate written with six digits, at worst, relative to its size."""
+STRAIGHT = 1e-3
+"""An edge that turns by less at a node, in radians, is straight there."""
 _NONE = np.zeros(0, int)
+_INNER_LOOP = 0.6 * TURN
+"""A loop round a cut-out turns once; a tube's end not at all, a cone's small end in between."""
 _CONVEX_CORNER = np.radians(20)
 _CONCAVE_CORNER = np.radians(70)
 
@@ -26,7 +31,8 @@ class Outline:
     chains: Groups
     following: np.ndarray
     """The next side of the chain; -1 for none."""
-    cell: np.ndarray
+    side: np.ndarray
+    """Side k of cell c is number 4 c + k."""
     nodes: np.ndarray
     """(sides, 2) the points at the start and at the end."""
     behind: np.ndarray
@@ -45,7 +51,11 @@ class Outline:
     """The cells that share all their corners with another."""
 
     def __len__(self) -> int:
-        return len(self.cell)
+        return len(self.side)
+
+    @cached_property
+    def cell(self) -> np.ndarray:
+        return self.side >> 2
 
     @cached_property
     def start(self) -> np.ndarray:
@@ -67,6 +77,11 @@ class Outline:
         return self.are_loops(self.chains)
 
     @cached_property
+    def inner_loop(self) -> np.ndarray:
+        """For each chain, whether it is a loop round a cut-out."""
+        return self.closed & (self.chains.sum(self.turn) > _INNER_LOOP)
+
+    @cached_property
     def turn(self) -> np.ndarray:
         """Radians; positive where the edge is concave, as a hole's is."""
         ahead = (vectors.take(self.following, axis=0) for vectors in (self.tangent, self.void))
@@ -75,7 +90,7 @@ class Outline:
     @cached_property
     def plate_ends(self) -> np.ndarray:
         """Whether the edge ends against another plate, or goes on in one."""
-        return (self.following < 0) | (dot(self.normal, self.normal.take(self.following, axis=0)) < np.cos(chains.FOLD))
+        return (self.following < 0) | (dot(self.normal, self.normal.take(self.following, axis=0)) < np.cos(FOLD))
 
     @cached_property
     def blur(self) -> np.ndarray:
@@ -127,19 +142,27 @@ def side_nodes(model: ShellModel, sides: np.ndarray) -> np.ndarray:
     return corners[base[:, None] + steps.take(k + 4 * (corners[base + 3] < 0), axis=0)]
 
 
+def side_vectors(model: ShellModel, corners: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From `side_nodes`: each side's length, its direction, and the direction out of its cell.
+
+    The length is 0 where it is nothing beside the cell's size, as at the tip of a slit that was closed after meshing.
+    """
+    a, b, c, d = (model.points.take(corner, axis=0) for corner in corners.T)
+    along, diagonal = b - a, c - a
+    length, tangent = norm(along), unit(along)
+    return length * (length > 1e-6 * norm(diagonal)), tangent, unit(cross(tangent, cross(diagonal, d - b)))
+
+
 def trace(model: ShellModel, sides: np.ndarray, junctions: np.ndarray = _NONE, doubled: np.ndarray = _NONE) -> Outline:
     """Put these sides in order. `junctions` are the sides that three or more cells share."""
     corners = side_nodes(model, sides)
     real = corners[:, 0] != corners[:, 1]
     sides, corners = sides[real], corners[real]
-    a, b, c, d = (model.points.take(corner, axis=0) for corner in corners.T)
-    length, tangent, normal = norm(b - a), unit(b - a), cross(c - a, d - b)
-    void = unit(cross(tangent, normal))
+    length, tangent, void = side_vectors(model, corners)
     following = chains.link(corners[:, :2], tangent, void)
     walks, chain = chains.in_order(following)
 
-    # A slit that was closed after meshing leaves a side of no length at its tip.
-    kept = (length > 1e-6 * norm(c - a))[walks >> 1]
+    kept = length[walks >> 1] > 0
     walks, chain = walks[kept], chain[kept]
     offsets = np.flatnonzero(np.diff(chain, prepend=-1))
     groups = Groups(np.arange(len(walks)), np.diff(offsets, append=len(walks)))
@@ -156,7 +179,7 @@ def trace(model: ShellModel, sides: np.ndarray, junctions: np.ndarray = _NONE, d
         model=model,
         chains=groups,
         following=ahead,
-        cell=sides[order] >> 2,
+        side=sides[order],
         nodes=np.where(against[:, None], corners[:, 1::-1], corners[:, :2]),
         behind=corners[:, 2:],
         length=length[order],

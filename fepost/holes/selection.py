@@ -4,13 +4,12 @@ import numpy as np
 
 from fepost.errors import FepostError
 from fepost.holes.arrays import TURN, norm
-from fepost.holes.circles import ROUNDNESS, Circles
+from fepost.holes.circles import MOST_OF_A_TURN, ROUNDNESS, Circles
 from fepost.holes.faces import Faces
-from fepost.holes.outline import Outline
+from fepost.holes.outline import STRAIGHT, Outline
 from fepost.holes.rims import Rims
 from fepost.settings import Settings
 
-_MOST_OF_A_TURN = np.radians(200)
 _HALF, _QUARTER, _EIGHTH = np.radians([170, 80, 40])
 _RADIAL, _SAWN = np.radians([8, 20])
 _AIM = 1.5
@@ -29,9 +28,20 @@ def are_holes(outline: Outline, rims: Rims, faces: Faces) -> np.ndarray:
     pieces = outline.runs(rims.hole_of_side[:-1] < 0, outline.corner)
     leg = np.r_[pieces.sum(outline.length[pieces.items]), 0][pieces.labels(len(outline) + 1)[gaps.beyond]]
     wide = rims.any_gap(cut & (leg.max(axis=1) > circles.radius[gaps.hole]))
-    least = np.select([symmetric & wide, symmetric, against_plate], [_EIGHTH, _QUARTER, _HALF], _MOST_OF_A_TURN)
-    crack_face = circles.sides.mean(faces.mask[circles.sides.items]) > 0.5
-    return circles.fine & (circles.span > least) & ~crack_face
+    only_mouths = ~rims.any_gap(cut)
+    least = np.select(
+        [only_mouths | (symmetric & wide), symmetric, against_plate], [_EIGHTH, _QUARTER, _HALF], MOST_OF_A_TURN
+    )
+    return circles.fine & (circles.span > least) & ~_are_crack_faces(outline, circles, faces)
+
+
+def _are_crack_faces(outline: Outline, circles: Circles, faces: Faces) -> np.ndarray:
+    """Whether each circle is the concave face of a curved crack. A hole in a wide cut has no convex face opposite."""
+    one, other = np.r_[faces.one, faces.other], np.r_[faces.other, faces.one]
+    convex = np.maximum(outline.turn[other], outline.turn[outline.previous[other]]) < -STRAIGHT
+    opposed = np.zeros(len(outline), bool)
+    opposed[one[convex]] = True
+    return circles.sides.mean(opposed[circles.sides.items]) > 0.4
 
 
 def out_of_round(rims: Rims) -> np.ndarray:

@@ -137,6 +137,16 @@ def revolved(radii, heights, edges=24):
     )
 
 
+def annulus(degrees, stray=1.0, cracked=False):
+    """Rings of cells round a hole whose nodes lie at these angles, the fourth `stray` radii from the centre.
+    A crack runs from the first node to the outline."""
+    angle = np.radians([*degrees, degrees[0] + 360])
+    radii = np.outer([R, 16, 22, 30], np.ones(len(angle)))
+    radii[0, 3] *= stray
+    model = sheet(np.stack([radii * np.cos(angle), radii * np.sin(angle), 0 * radii], axis=-1))
+    return model if cracked else welded(model)
+
+
 def unrolled(points, radius):
     """Where points that are drilled into a tube lie before it is rolled."""
     return np.c_[radius * np.arcsin(points[:, 0] / radius), points[:, 1]]
