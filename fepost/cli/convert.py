@@ -8,6 +8,7 @@ from cyclopts import Parameter
 from fepost.cli.options import ReadOptions, settings_from
 from fepost.cli.terminal import console, progress_bar
 from fepost.errors import FepostError
+from fepost.flags import WARNING
 
 
 def convert(*files: Path, out: Annotated[Path, Parameter(group="Output")], reading: ReadOptions | None = None) -> None:
@@ -23,7 +24,7 @@ def convert(*files: Path, out: Annotated[Path, Parameter(group="Output")], readi
     out
         The .vtu file to write.
     """
-    from fepost.readers import read_files
+    from fepost.readers import read_model
     from fepost.readers.problems import MissingError
     from fepost.writers.convert import write_model
 
@@ -33,14 +34,14 @@ def convert(*files: Path, out: Annotated[Path, Parameter(group="Output")], readi
     problems: list[FepostError] = []
     with progress_bar() as progress:
         progress("Reading", 0, 0)
-        model = read_files(files, settings, problems.append)
+        model = read_model(files, settings, problems.append)
         for problem in problems:
             if model.load_cases or not isinstance(problem, MissingError):  # A bare mesh converts as it is.
                 raise problem
         progress("Writing", 0, 0)
         write_model(model, out)
     terminal = console()
-    for line in (*model.notes, *(f"Warning: {problem}" for problem in problems)):
+    for line in (*model.notes, *(f"{WARNING}{problem}" for problem in problems)):
         terminal.print(line, soft_wrap=True)
     cases = ", ".join(case.name for case in model.load_cases) or "none"
     terminal.print(f"Wrote {out}: {len(model.corners)} shell elements; load cases: {cases}.", soft_wrap=True)

@@ -10,6 +10,7 @@ from rich.table import Table
 from fepost.cli.options import HoleOptions, ReadOptions, settings_from
 from fepost.cli.terminal import console, progress_bar
 from fepost.errors import FepostError
+from fepost.flags import WARNING
 
 _MOST_ROWS = 40
 
@@ -32,14 +33,14 @@ def inspect(
         Print everything as JSON.
     """
     from fepost.holes import find_holes
-    from fepost.readers import read_files
+    from fepost.readers import read_model
     from fepost.writers.inspection import describe
 
     settings = settings_from(reading, finding)
     problems: list[FepostError] = []
     with progress_bar() as progress:
         progress("Reading", 0, 0)
-        model = read_files(files, settings, problems.append)
+        model = read_model(files, settings, problems.append)
         for done, case in enumerate(model.load_cases):
             progress("Checking the load cases", done, len(model.load_cases))
             try:
@@ -98,7 +99,7 @@ def _show(found: dict[str, Any], unit: str) -> None:
     )
     advice = [f"Give the coarse holes at least {ENOUGH_EDGES} linear elements round the edge."]
     lines = found["notes"] + advice * any(hole["coarse"] for hole in holes)
-    lines += [f"Warning: {problem}" for problem in found["problems"]] or ["Nothing is missing for `fepost screen`."]
+    lines += [f"{WARNING}{problem}" for problem in found["problems"]] or ["Nothing is missing for `fepost screen`."]
     terminal.print("", *lines, sep="\n", soft_wrap=True)
 
 

@@ -19,18 +19,11 @@ _KNOWN = (
 )
 
 
-def read_model(paths: Sequence[str | Path], settings: Settings, *, need_stress: bool = True) -> ShellModel:
+def read_model(paths: Sequence[str | Path], settings: Settings, refuse: Refuse = raise_it) -> ShellModel:
     """The shell model in these files, in mm and MPa.
 
-    Without `need_stress` a bare mesh is enough, and what would stop a screening becomes a warning in the notes.
+    `refuse` decides what becomes of a problem that would stop a screening but leaves the mesh usable.
     """
-    problems: list[FepostError] = []
-    model = read_files(paths, settings, raise_it if need_stress else problems.append)
-    return replace(model, notes=(*model.notes, *(f"Warning: {problem}" for problem in problems))) if problems else model
-
-
-def read_files(paths: Sequence[str | Path], settings: Settings, refuse: Refuse) -> ShellModel:
-    """As `read_model`, but `refuse` decides what becomes of a problem that leaves the mesh usable."""
     files = _distinct(paths)
     groups: dict[str, list[tuple[Path, Format]]] = {}
     for path in files:

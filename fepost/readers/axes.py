@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from fepost.vectors import cross, dot, unit
+
 _NEARLY_PARALLEL = np.cos(np.radians(0.1))
 _ROW, _COLUMN = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 
@@ -20,12 +22,10 @@ def projected_axes(normals: np.ndarray, direction: np.ndarray) -> np.ndarray:
 
     They are NaN where the direction is within 0.1 degree of the normal, or has no length.
     """
-    along = np.sum(direction * normals, axis=-1, keepdims=True)
-    first = direction - along * normals
-    defined = np.abs(along) <= _NEARLY_PARALLEL * np.linalg.norm(direction, axis=-1, keepdims=True)
-    size = np.linalg.norm(first, axis=-1, keepdims=True)
-    first = first / np.where(defined & (size > 0), size, np.nan)
-    return np.stack([first, np.cross(normals, first)], axis=-2)
+    along = dot(unit(direction), normals)
+    defined = (np.abs(along) <= _NEARLY_PARALLEL) & direction.any(axis=-1)
+    first = np.where(defined[..., None], unit(unit(direction) - along[..., None] * normals), np.nan)
+    return np.stack([first, cross(normals, first)], axis=-2)
 
 
 def to_global(local: np.ndarray, axes: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import FepostError
+from fepost.flags import WARNING
 from fepost.model import ShellModel
 from fepost.readers.fields import cell_nodes, take
 
@@ -28,7 +29,7 @@ class Match:
             notes.append(f"The results leave out {missing} of the deck's {len(self.cells)} shell elements.")
         theirs = take(result.thickness, self.cells)
         if differing := np.count_nonzero(np.abs(theirs - deck.thickness) > 0.05 * deck.thickness):
-            notes.append(f"Warning: the result's thickness is not the deck's in {differing} elements.")
+            notes.append(f"{WARNING}the result's thickness is not the deck's in {differing} elements.")
         thickness = np.where(np.isnan(deck.thickness), theirs, deck.thickness)
         return replace(deck, thickness=thickness, notes=(*deck.notes, *notes))
 

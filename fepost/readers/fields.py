@@ -40,20 +40,3 @@ def at_corners(model: ShellModel, field: StressField, cells: np.ndarray) -> np.n
         rows = (model.corners if field.rows is None else field.rows)[cells, :4]
         rows = np.where(rows < 0, rows[:, 2:3], rows)
     return np.stack([field.top[rows], field.bottom[rows]])
-
-
-def at_centres(model: ShellModel, field: StressField) -> tuple[np.ndarray, np.ndarray]:
-    """Top and bottom stress at every cell's centre, by the cell's shape functions."""
-    if field.location == "cell":
-        return field.top, field.bottom
-    rows = cell_nodes(model) if field.rows is None else field.rows
-    triangle, quadratic = rows[:, 3] < 0, (rows[:, 4:] >= 0).sum(axis=1) == (rows[:, :4] >= 0).sum(axis=1)
-    corner = np.where(quadratic, np.where(triangle, -1 / 9, -1 / 4), np.where(triangle, 1 / 3, 1 / 4))
-    midside = np.where(quadratic, np.where(triangle, 4 / 9, 1 / 2), 0)
-    top, bottom = np.zeros((2, len(rows), 6), field.top.dtype)
-    for slot, row in enumerate(rows.T):
-        weight = corner if slot < 4 else midside
-        used = np.flatnonzero((row >= 0) & (weight != 0))
-        top[used] += weight[used, None] * field.top[row[used]]
-        bottom[used] += weight[used, None] * field.bottom[row[used]]
-    return top, bottom

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import FepostError
+from fepost.flags import WARNING
 from fepost.model import LoadCase, ShellModel, StressField
 from fepost.readers import plausibility
 from fepost.readers.cases import Latest, choose, uniquely_named
@@ -21,31 +22,33 @@ def finish(model: ShellModel, settings: Settings, path: Path, refuse: Refuse) ->
     cases = uniquely_named(model.load_cases)
     chosen = choose(cases, settings.load_case, path) if cases else ()
     notes = [f"--load-case chose {len(chosen)} of {len(cases)} load cases."] * (len(chosen) < len(cases))
+    if solids := model.set_aside.get("solid"):
+        notes.append(f"{WARNING}solid elements were set aside ({solids}), and any holes in them are not checked.")
 
-    set_aside = np.zeros(len(model.corners), bool)
+    excluded = np.zeros(len(model.corners), bool)
     for cells in model.unassessable.values():
-        set_aside[cells] = True
+        excluded[cells] = True
     unknown = np.isnan(model.thickness)
-    if unknown.all() and not set_aside.all():
+    if unknown.all() and not excluded.all():
         refuse(
             MissingError("Holds no plate thickness", "Give --thickness, or name it with --thickness-array", path=path)
         )
-    elif count := np.count_nonzero(unknown & ~set_aside):
-        notes.append(f"Warning: {count} elements have no thickness, so their holes are not assessed. Give --thickness.")
+    elif count := np.count_nonzero(unknown & ~excluded):
+        notes.append(f"{WARNING}{count} elements have no thickness, so their holes are not assessed. Give --thickness.")
 
     unit_loads = bool(settings.history or settings.spectrum)
     judge = partial(plausibility.doubt, units=settings.units, typed_thickness=typed_thickness, unit_loads=unit_loads)
     scale = Scale(*plausibility.sizes(model))
     latest = Latest()
     peak, bulk = _stress_levels(chosen, latest)
-    if chosen and not peak > 0 and not unknown.all() and not set_aside.all():
+    if chosen and not peak > 0 and not unknown.all() and not excluded.all():
         held = "zero" if peak == 0 else "not a number"
         refuse(FepostError(f"Every stress is {held}", "Export a step or frame that is loaded", path=path))
     if doubt := judge(replace(scale, peak=peak if peak > 0 else np.nan, bulk=bulk)):
         if doubt.absurd:
             refuse(FepostError(doubt.cause, doubt.remedy, path=path))
         else:
-            notes.append(f"Warning: {doubt.cause[0].lower()}{doubt.cause[1:]}. {doubt.remedy}.")
+            notes.append(f"{WARNING}{doubt.cause[0].lower()}{doubt.cause[1:]}. {doubt.remedy}.")
 
     def load(case: LoadCase) -> StressField:
         """A later case may be in other units than the first."""
@@ -70,7 +73,7 @@ def _with_thickness(model: ShellModel, settings: Settings) -> ShellModel:
     elif np.allclose(model.thickness, settings.thickness, rtol=1e-3):
         return model
     else:
-        note = f"Warning: --thickness {given} was ignored, since the files give every element's thickness."
+        note = f"{WARNING}--thickness {given} was ignored, since the files give every element's thickness."
     thickness = np.where(unknown, settings.thickness, model.thickness)
     return replace(model, thickness=thickness, notes=(*model.notes, note))
 

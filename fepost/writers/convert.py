@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from fepost.atomic import write_file
-from fepost.model import ShellModel
-from fepost.readers.fields import at_centres
+from fepost.model import ShellModel, StressField
 from fepost.readers.vtk import layout
 from fepost.readers.vtk.naming import SET_PREFIX
+from fepost.stress import shapes
 from fepost.writers.vtk import add_arrays, save, shell_grid
 
 SCHEMA = 1
@@ -40,6 +40,16 @@ def write_model(model: ShellModel, path: Path) -> Path:
         add_arrays(grid.GetPointData(), {layout.ATTACHED.name: _mask(len(model.points), model.attached_nodes)})
     add_arrays(grid.GetFieldData(), {"fepost_schema": [SCHEMA], "units": [model.units.name]})
     return write_file(path, lambda draft: save(grid, draft), model.files)
+
+
+def at_centres(model: ShellModel, field: StressField) -> list[np.ndarray]:
+    """Top and bottom stress at every cell's centre."""
+    if field.location == "cell":
+        return [field.top, field.bottom]
+    cells = np.arange(len(model.corners))
+    rows = shapes.nodes_of(model, cells) if field.rows is None else field.rows
+    weights = shapes.CENTRES[shapes.is_triangle(model, cells).astype(int)]
+    return [shapes.interpolate(face, rows, weights).astype(face.dtype) for face in (field.top, field.bottom)]
 
 
 def _mask(count: int, members: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from fepost.errors import FepostError
 from fepost.holes.types import Holes
 from fepost.model import ShellModel, Theory
+from fepost.stress.shapes import is_quadratic
 
 SCHEMA = 1
 ENOUGH_EDGES = 16
@@ -28,7 +29,7 @@ def describe(model: ShellModel, holes: Holes, problems: Sequence[FepostError]) -
         "shell_elements": len(model.corners),
         "triangles": triangles,
         "quads": len(model.corners) - triangles,
-        "quadratic": 0 if model.midsides is None else int(np.count_nonzero((model.midsides >= 0).any(axis=1))),
+        "quadratic": int(np.count_nonzero(is_quadratic(model, np.arange(len(model.corners))))),
         "set_aside": {kind: int(count) for kind, count in model.set_aside.items()},
         "theory": {Theory(k).name.lower(): int(count) for k, count in enumerate(np.bincount(theory)) if count},
         "size": (np.ptp(model.points, axis=0) / length).tolist(),
@@ -60,8 +61,7 @@ def _holes(model: ShellModel, holes: Holes, length: float) -> list[dict[str, Any
     if not len(holes):
         return []
     edges, cells = holes.edges_per_turn, holes.first_cell
-    quadratic = np.zeros(len(holes), bool) if model.midsides is None else (model.midsides[cells] >= 0).any(axis=1)
-    coarse = np.round(edges) * np.where(quadratic, 2, 1) < ENOUGH_EDGES
+    coarse = np.round(edges) * np.where(is_quadratic(model, cells), 2, 1) < ENOUGH_EDGES
     instance = np.full(len(model.corners), None)
     for name, members in model.instances.items():
         instance[members] = name

@@ -5,7 +5,7 @@ import pytest
 
 from fepost.errors import FepostError
 from tests.readers.vtk import grids
-from tests.readers.vtk.grids import SAMPLES, read, said, saved, solved
+from tests.readers.vtk.grids import SAMPLES, read, read_mesh, said, saved, solved
 
 
 def scaled(path, length=1.0, stress=1.0, thickness=None):
@@ -40,7 +40,7 @@ def test_absurd_units_are_refused_and_only_warn_without_need_of_stress(tmp_path,
     path = scaled(tmp_path, length, stress)
     with pytest.raises(FepostError, match=f"absurd.*{remedy}"):
         read(path, units=stated)
-    assert said(read(path, units=stated, need_stress=False), remedy)
+    assert remedy in str(read_mesh(path, units=stated)[1][0])
 
 
 def test_inches_read_as_millimetres_are_doubted(tmp_path):

@@ -1,7 +1,7 @@
 """Abaqus's text files: a deck, and beside it field reports (.rpt, .csv), printed tables (.dat) or ASCII .fil.
 
 The deck goes keywords > deck > mesh > sections > shell_model. Each results parser gives tables, which go
-locate > columns > faces > field > cases.
+results > locate > columns > faces > field > cases.
 """
 
 import re
@@ -17,19 +17,20 @@ from fepost.readers.abaqus import csv_report, fil, printout, report
 from fepost.readers.abaqus.cases import load_cases
 from fepost.readers.abaqus.deck import Deck
 from fepost.readers.abaqus.mesh import Mesh
-from fepost.readers.abaqus.passage import Passage, read_passage
+from fepost.readers.abaqus.passage import plain_spaces
+from fepost.readers.abaqus.results import Results
 from fepost.readers.abaqus.sections import Sections
+from fepost.readers.abaqus.shelf import Shelf
 from fepost.readers.abaqus.shell_model import shell_model
-from fepost.readers.abaqus.table import Results
+from fepost.readers.formats import read_head
 from fepost.settings import Settings
-from fepost.text import decode, read_bytes
+from fepost.text import decode
 
-_HEAD = 2**16
 _DECK = re.compile(
     r"\A\s*+\*\*|^[ \t]*+\*[ \t]*+(?:heading|preprint|node|element|part|include|parameter|material)\b",
     re.IGNORECASE | re.MULTILINE,
 )
-_PARSERS: dict[re.Pattern[str], Callable[[Passage, Mesh], Results]] = {
+_PARSERS: dict[re.Pattern[str], Callable[[Results, Mesh], None]] = {
     fil.SIGN: fil.read_fil,
     printout.SIGN: printout.read_printout,
     report.SIGN: report.read_report,
@@ -60,15 +61,19 @@ def read(paths: Sequence[Path], settings: Settings) -> ShellModel:
             if path.resolve() not in {file.resolve() for file in mesh.deck.files}:
                 raise FepostError(f"Is a second deck, after {decks[0].name}", "Give one job's deck only", path=path)
         sections = Sections(mesh, settings.thickness and settings.thickness / settings.units.factor("length"))
-        results = {path: _PARSERS[sign](read_passage(path), mesh) for path, sign in signs.items() if sign is not _DECK}
-        cases, notes = load_cases(results, mesh, sections, settings)
+        shelf = Shelf()
+        files = [Results(path, shelf) for path in signs if path not in decks]
+        for results in files:
+            _PARSERS[signs[results.path]](results, mesh)
+            results.finish()
+        cases, notes = load_cases(files, mesh, sections, settings)
         model = shell_model(mesh, sections, settings.units)
     notes = list(dict.fromkeys([*model.notes, *notes]))
-    return replace(model, load_cases=cases, files=(*model.files, *results), notes=tuple(notes))
+    return replace(model, load_cases=cases, files=(*model.files, *(file.path for file in files)), notes=tuple(notes))
 
 
 def _sign(head: bytes) -> re.Pattern[str] | None:
-    text = decode(head).replace("\xa0", " ")
+    text = plain_spaces(decode(head))
     # A data file echoes keywords and a report starts with asterisks; a deck's comments and heading may say anything.
     plain = re.sub(r"(?m)^[ \t]*+\*\*.*", "", text)
     if re.match(r"\s*+\*[a-z]{2}", plain, re.IGNORECASE) and _DECK.search(text):
@@ -81,7 +86,7 @@ def _is_binary_fil(head: bytes) -> bool:
 
 
 def _required_sign(path: Path) -> re.Pattern[str]:
-    head = read_bytes(path, _HEAD)
+    head = read_head(path)
     if _is_binary_fil(head):
         raise FepostError("Is a binary results file", "Convert it with `abaqus ascfil job=NAME`", path=path)
     if (sign := _sign(head)) is None:

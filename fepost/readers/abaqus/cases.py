@@ -1,8 +1,8 @@
 """Results files to load cases: one for each frame of each job."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -15,8 +15,10 @@ from fepost.readers.abaqus.locate import locate
 from fepost.readers.abaqus.mesh import Mesh
 from fepost.readers.abaqus.origin import check_continuity, job_notes, step_notes
 from fepost.readers.abaqus.passage import Passage
+from fepost.readers.abaqus.results import Results
 from fepost.readers.abaqus.sections import Sections
-from fepost.readers.abaqus.table import FORCES, MOMENTS, REQUEST, STRESS, Frame, Position, Results, Table
+from fepost.readers.abaqus.shelf import Shelf
+from fepost.readers.abaqus.table import FORCES, MOMENTS, REQUEST, STRESS, Frame, Position, Table
 from fepost.readers.cases import case_name, file_names
 from fepost.settings import Settings
 
@@ -25,78 +27,67 @@ from fepost.settings import Settings
 class _Case:
     frame: Frame
     place: Passage
-    field: StressField
-    means: np.ndarray
-    """(cells, 12): each cell's mean stress on both faces."""
     notes: list[str]
-
-    @property
-    def covered(self) -> np.ndarray:
-        return ~np.isnan(self.means[:, 0])
-
-    def load(self) -> StressField:
-        return self.field
+    covered: int
+    """How many cells have values."""
+    strength: float
+    """The sum of the sizes of `means`."""
+    field: Callable[[], StressField]
+    means: Callable[[], np.ndarray]
+    """(cells, 12): each cell's mean stress on both faces."""
 
 
 def load_cases(
-    files: dict[Path, Results], mesh: Mesh, sections: Sections, settings: Settings
+    files: list[Results], mesh: Mesh, sections: Sections, settings: Settings
 ) -> tuple[tuple[LoadCase, ...], list[str]]:
     """The load cases, in the order of the files, and the notes on them."""
     if not files:
         return (), []
-    notes = [note for results in files.values() for note in results.notes]
+    notes = [note for results in files for note in results.notes]
     cases: list[_Case] = []
-    for tables in _frames(files, notes):
-        try:
-            found = [_case(tables, mesh, sections, settings)]
-        except Conflict:  # a job that was run again under the same name, and reported to another file
-            paths = dict.fromkeys(table.place.path for table in tables)
-            found = [_case([t for t in tables if t.place.path == path], mesh, sections, settings) for path in paths]
-        for case in filter(None, found):
-            if twin := next((other for other in cases if _repeats(case, other)), None):
-                notes.append(f"{case.place.path.name} repeats a frame of {twin.place.path.name}, which is used once.")
-            else:
-                cases.append(case)
+    for case in _cases(files, mesh, sections, settings):
+        twin = next((k for k, other in enumerate(cases) if _repeats(case, other)), None)
+        if twin is None:
+            cases.append(case)
+        else:
+            first = cases[twin].place.path
+            notes.append(f"{case.place.path.name} repeats a frame of {first.name}, which is used once.")
+            cases[twin] = max(cases[twin], case, key=lambda case: case.covered)
     if not cases:
-        raise FepostError("Has no results for the deck's shell elements", REQUEST, path=next(iter(files)))
+        raise FepostError("Has no results for the deck's shell elements", REQUEST, path=files[0].path)
     names = _names(cases)
     for case in cases:
         notes += case.notes + job_notes(case.frame, case.place, mesh)
     # Each file's strongest frame stands for it: an unloaded one is only noise.
-    for case in {c.place.path: c for c in sorted(cases, key=lambda c: np.nansum(abs(c.means)))}.values():
-        check_continuity(case.means, case.place, mesh, sections)
-    counts = [int(case.covered.sum()) for case in cases]
+    for case in {case.place.path: case for case in sorted(cases, key=lambda case: case.strength)}.values():
+        check_continuity(case.means(), case.place, mesh, sections)
+    counts = [case.covered for case in cases]
     if min(counts) < len(mesh):
         subject = "The files have" if len(set(counts)) == 1 else f"Load case {names[counts.index(min(counts))]} has"
         notes.append(f"{subject} results for {min(counts)} of {len(mesh)} shell elements.")
-    notes += step_notes([case.frame for case in cases], mesh.deck)
-    return tuple(LoadCase(name, case.load) for name, case in zip(names, cases, strict=True)), notes
+    notes += step_notes([case.frame for case in cases], mesh.deck, chosen=bool(settings.load_case))
+    return tuple(LoadCase(name, case.field) for name, case in zip(names, cases, strict=True)), notes
 
 
-def _frames(files: dict[Path, Results], notes: list[str]) -> list[list[Table]]:
-    frames: dict[tuple[str, ...], list[Table]] = defaultdict(list)
-    for path, results in files.items():
-        tables = [table for table in results.tables if not table.frame.mode]
-        if len(tables) < len(results.tables):
-            notes.append(f"The eigenmodes in {path.name} are left out: their stresses have no scale.")
-        if not any(table.values.keys() & {*STRESS, *FORCES, *MOMENTS} for table in tables):
-            held = "eigenmodes" if len(tables) < len(results.tables) else ", ".join(list(results.variables)[:12])
-            raise FepostError(
-                "Holds no stress components or section forces of shells" + (f", only {held}" if held else ""),
-                REQUEST,
-                path=path,
-            )
-        for table in tables:
-            if table.frame.job.casefold() != tables[0].frame.job.casefold():
-                raise table.place.error(
-                    f"This report is from another job, {table.frame.job}, than the first, {tables[0].frame.job}",
-                    "Abaqus/CAE appends to an old report: write each job's to a new file",
-                )
-            frames[table.frame.job.casefold(), table.frame.step.casefold(), table.frame.increment].append(table)
-    return list(frames.values())
+def _cases(files: list[Results], mesh: Mesh, sections: Sections, settings: Settings) -> Iterator[_Case]:
+    """Each frame in turn, joined from the files that hold parts of it."""
+    frames: dict[tuple[str, ...], list[Callable[[], Table]]] = defaultdict(list)
+    for results in files:
+        for frame, shelved in results.frames.items():
+            frames[frame.job.casefold(), frame.step.casefold(), frame.increment] += shelved
+    shelf = Shelf()
+    for shelved in frames.values():
+        tables = [fetch() for fetch in shelved]
+        try:
+            found = [_case(tables, mesh, sections, settings, shelf)]
+        except Conflict:  # a job that was run again under the same name, and reported to another file
+            paths = dict.fromkeys(table.place.path for table in tables)
+            by_file = ([table for table in tables if table.place.path == path] for path in paths)
+            found = [_case(own, mesh, sections, settings, shelf) for own in by_file]
+        yield from filter(None, found)
 
 
-def _case(tables: list[Table], mesh: Mesh, sections: Sections, settings: Settings) -> _Case | None:
+def _case(tables: list[Table], mesh: Mesh, sections: Sections, settings: Settings, shelf: Shelf) -> _Case | None:
     """Of a frame that is given at several positions, the one that covers most."""
     found = []
     for position in Position:
@@ -106,8 +97,10 @@ def _case(tables: list[Table], mesh: Mesh, sections: Sections, settings: Setting
             if columns.has(STRESS + FORCES + MOMENTS) or not sections.assessable(columns.cells).any():
                 faces, place = face_values(columns, sections, settings), parts[0].table.place
                 field = global_field(faces, mesh, sections, settings.units.factor("stress"), place)
-                found.append(_Case(tables[0].frame, place, field, _means(field), faces.notes))
-    best = max(found, key=lambda case: case.covered.sum(), default=None)
+                means = _means(field)
+                size = int(np.count_nonzero(~np.isnan(means[:, 0]))), float(np.nansum(abs(means)))
+                found.append(_Case(tables[0].frame, place, faces.notes, *size, shelf.put(field), shelf.put(means)))
+    best = max(found, key=lambda case: case.covered, default=None)
     if best and len(found) > 1:
         best.notes.append(
             f"A frame is given at several positions: that of {best.place.path.name} line {best.place.line} is used."
@@ -126,10 +119,13 @@ def _repeats(case: _Case, other: _Case) -> bool:
     """One frame in two files would count as two states with no range between them, and every hole would pass."""
     if case.place.path == other.place.path or case.frame.increment != other.frame.increment:
         return False
-    shared = case.covered & other.covered
-    if case.frame.step.casefold() != other.frame.step.casefold() or not shared.any():
+    if case.frame.step.casefold() != other.frame.step.casefold():
         return False
-    return bool(abs(case.means[shared] - other.means[shared]).max() <= 2e-3 * abs(case.means[shared]).max())
+    if case.covered == other.covered and abs(case.strength - other.strength) > 0.01 * case.strength:
+        return False  # Told apart without fetching either.
+    ours, theirs = case.means(), other.means()
+    shared = ~np.isnan(ours[:, 0] + theirs[:, 0])
+    return bool(shared.any() and abs(ours[shared] - theirs[shared]).max() <= 2e-3 * abs(ours[shared]).max())
 
 
 def _names(cases: list[_Case]) -> list[str]:

@@ -4,15 +4,15 @@ import io
 import re
 import warnings
 from dataclasses import replace
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fepost.readers.abaqus.mesh import Mesh
-from fepost.readers.abaqus.passage import Passage
+from fepost.readers.abaqus.passage import Passage, read_passages
+from fepost.readers.abaqus.results import Results
 from fepost.readers.abaqus.sets import keys_of
-from fepost.readers.abaqus.table import WANTED, Frame, Results, Table, component, fraction_of, position_of
+from fepost.readers.abaqus.table import WANTED, Frame, Table, component, fraction_of, position_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,23 +24,19 @@ _GROUPS = ("odbname", "step", "frame", "partinstancename", "sectionname", "secti
 _LEFT_OUT = ("", "novalue")
 
 
-def read_csv_report(text: Passage, mesh: Mesh) -> Results:
-    results = Results()
-    text.check_last_line(",")
+def read_csv_report(results: Results, mesh: Mesh) -> None:
     # Each appended report repeats the header, perhaps with other columns.
-    headers = {text.text.rfind("\n", 0, match.start()) + 1: match[1] for match in SIGN.finditer(text.text)}
-    line, done = text.line, 0
-    for start, end in pairwise([*headers, len(text.text)]):
-        line, done = line + text.text.count("\n", done, start), start
-        _read_part(Passage(text.text[start:end], text.path, line), headers[start], mesh, results)
-    if results.tables and not text.text.endswith("\n"):
-        results.tables[-1] = replace(results.tables[-1], unended=True)
-        results.notes.append(f"{text.path.name} has no line end after its last row, which is taken to be whole.")
-    return results
+    for part in read_passages(results.path, SIGN):
+        if part.last:
+            part.check_last_line(",")
+        head = part.text.partition("\n")[0]
+        if signs := SIGN.findall(head):
+            _read_part(part, head, signs[-1], mesh, results)
+    if not part.text.endswith("\n"):
+        results.notes.append(f"{part.path.name} has no line end after its last row, which is taken to be whole.")
 
 
-def _read_part(part: Passage, separator: str, mesh: Mesh, results: Results) -> None:
-    head = part.text.partition("\n")[0]
+def _read_part(part: Passage, head: str, separator: str, mesh: Mesh, results: Results) -> None:
     titles = [title.strip().strip('"').strip() for title in head.split(separator)]
     names = [re.sub(r"[\s_]", "", title).lower() for title in titles]
     variables = {index: component(title, part) for index, title in enumerate(titles) if names[index] not in _GROUPS}
@@ -50,6 +46,9 @@ def _read_part(part: Passage, separator: str, mesh: Mesh, results: Results) -> N
         return
     groups = {name: names.index(name) for name in _GROUPS if name in names}
     rows = _rows(part, separator, len(titles), list(groups.values()))
+    # A row without labels or values is a title, unless the file breaks off in it.
+    is_data = rows[[*wanted.values(), *(names.index(name) for name in _LABELS if name in names)]].notna().any(axis=1)
+    rows = rows[is_data | (rows.index == part.text.count("\n") - 1)]
     columns = {name: _numbers(rows[index], part, separator) for name, index in wanted.items()}
     labels = {name: _numbers(rows[names.index(name)], part, separator) for name in _LABELS if name in names}
     labels = {name: values for name, values in labels.items() if not np.isnan(values).all()}
@@ -63,11 +62,12 @@ def _read_part(part: Passage, separator: str, mesh: Mesh, results: Results) -> N
     for index in groups.values():
         codes = np.unique(codes * (len(rows) + 1) + rows[index].cat.codes.to_numpy() + 1, return_inverse=True)[1]
     order = np.argsort(codes, kind="stable")
-    for members in sorted(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), key=lambda group: group[0]):
+    tables = sorted(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), key=lambda group: group[0])
+    for members in tables:
         first = rows.iloc[members[0]]
         place = replace(part.place(), line=part.line + 1 + int(first.name))
         about = dict.fromkeys(_GROUPS, "") | {name: _text(first[index]) for name, index in groups.items()}
-        results.tables.append(
+        results.add(
             Table(
                 place,
                 Frame.described(about["odbname"], about["step"], about["frame"]),
@@ -76,6 +76,7 @@ def _read_part(part: Passage, separator: str, mesh: Mesh, results: Results) -> N
                 None if points is None else points[members],
                 {name: values[members] for name, values in columns.items()},
                 fraction_of(about["sectionpoint"], place),
+                unended=part.last and members is tables[-1] and not part.text.endswith("\n"),
             )
         )
 
@@ -85,7 +86,7 @@ def _text(cell: object) -> str:
 
 
 def _rows(part: Passage, separator: str, width: int, texts: list[int]) -> "pd.DataFrame":
-    """The rows under the header, indexed by their distance from it, without blank rows and titles."""
+    """The rows under the header, indexed by their distance from it, without blank rows and one-cell titles."""
     import pandas as pd
 
     try:

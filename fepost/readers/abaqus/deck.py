@@ -134,6 +134,8 @@ class Deck:
                 self.node_sets.add(keyword.required("NSET"), scope, self.nodes_of(members), keyword)
             case "NSET":
                 self.node_sets.define(keyword.required("NSET"), scope, keyword)
+            case "ELFILE" | "ELEMENTOUTPUT" if keyword.choice("GLOBAL") == "NO":
+                raise keyword.error("with GLOBAL=NO makes CalculiX write local stresses", "Solve again without it")
             case "MATERIAL":
                 self._material = self.materials[keyword.required("NAME").upper()] = {}
             case name if name in _MATERIAL_OPTIONS:

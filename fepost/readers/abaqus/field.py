@@ -12,8 +12,9 @@ from fepost.readers.abaqus.passage import Passage
 from fepost.readers.abaqus.sections import Sections
 from fepost.readers.abaqus.table import Position
 from fepost.readers.axes import projected_axes, to_global
+from fepost.vectors import cross, dot
 
-_NO_AXES = "its *Orientation leaves its local axes undefined"
+_NO_AXES = "its *Orientation leaves its local axes undefined: name the normal axis on its second line"
 _MAX_TILT, _MAX_TWIST = np.cos(np.radians(30)), np.sin(np.radians(5))
 
 
@@ -86,10 +87,9 @@ def _drop_mixed_averages(faces: Faces, axes: np.ndarray, stress: np.ndarray, mes
         return False
     group = np.cumsum(np.append(False, ~shared))[: len(cell)]
     first, second = axes[cell, slot, 0], axes[cell, slot, 1]
-    normals = np.cross(first, second)
-    agree = (np.sum(normals[1:] * normals[:-1], axis=1) > _MAX_TILT) & (
-        abs(np.sum(first[1:] * second[:-1] - second[1:] * first[:-1], axis=1)) < 2 * _MAX_TWIST
-    )
+    normals = cross(first, second)
+    twist = dot(first[1:], second[:-1]) - dot(second[1:], first[:-1])
+    agree = (dot(normals[1:], normals[:-1]) > _MAX_TILT) & (abs(twist) < 2 * _MAX_TWIST)
     mixed = np.isin(group, group[1:][shared & ~agree])
     stress[cell[mixed], slot[mixed]] = np.nan
     if mixed.any():

@@ -7,32 +7,40 @@ import numpy as np
 
 from fepost.readers.abaqus.elements import KIND_OF, KINDS
 from fepost.readers.abaqus.mesh import Mesh
-from fepost.readers.abaqus.passage import Passage
+from fepost.readers.abaqus.passage import Passage, read_passages
 from fepost.readers.abaqus.records import Records
+from fepost.readers.abaqus.results import Results
 from fepost.readers.abaqus.sets import Index, labels_of
-from fepost.readers.abaqus.table import DIRECTION, FORCES, MOMENTS, STRESS, THICKNESS, Frame, Position, Results, Table
+from fepost.readers.abaqus.table import DIRECTION, FORCES, MOMENTS, STRESS, THICKNESS, Frame, Position, Table
 
 SIGN = re.compile(r"\A\s*\*I 1\dI 419\d\d", re.IGNORECASE)
 
+_INCREMENT_LINE = re.compile(r"\n\*I [12]\d\d?I 42000", re.IGNORECASE)
 _ELEMENT, _NODE, _MODE, _INCREMENT, _END = 1900, 1901, 1980, 2000, 2001
 _HEADER, _STRESS, _SECTION_FORCES, _THICKNESS, _DIRECTIONS = 1, 11, 13, 27, 85
 _POSITIONS = {0: Position.POINTS, 1: Position.CENTROIDS, 2: Position.ELEMENT_NODES, 4: Position.NODES}
 
 
-def read_fil(text: Passage, mesh: Mesh) -> Results:
-    records = Records(text)
-    if not len(records.keys) or records.keys[-1] != _END:
-        raise records.error(len(records.data) - 2 * 80, "The file ends inside an increment: it is cut short")
-    numbering = _Numbering(records, mesh)
+def read_fil(results: Results, mesh: Mesh) -> None:
+    numbering = None
+    for passage in read_passages(results.path, _INCREMENT_LINE):
+        records = Records(passage)
+        if not len(records.keys) or (passage.last and records.keys[-1] != _END):
+            raise records.error(len(records.data) - 2 * 80, "The file ends inside an increment: it is cut short")
+        numbering = numbering or _Numbering(records, mesh)  # The mesh comes before the first increment.
+        _read_increments(records, numbering, results, mesh)
+
+
+def _read_increments(records: Records, numbering: "_Numbering", results: Results, mesh: Mesh) -> None:
     headers = np.flatnonzero(records.keys == _HEADER)
     starts = np.flatnonzero(np.isin(records.keys, (_INCREMENT, _MODE)))
-    frames = [_frame(records, start, mesh, text.path.stem) for start in starts.tolist()]
+    frames = [_frame(records, start, mesh, results.path.stem) for start in starts.tolist()]
     cursor = records.words(headers)
     owner, point, level, location = (cursor.integers() for _ in range(4))
     frame = np.searchsorted(starts, headers) - 1
     on_shell = np.where(location == 4, numbering.nodes(owner), numbering.elements(owner)) >= 0
     usable = on_shell & np.isin(location, list(_POSITIONS)) & (frame >= 0)
-    results = Results(variables={f"record {key}": None for key in np.unique(records.keys) if _HEADER < key < 1000})
+    results.variables |= {f"record {key}": None for key in np.unique(records.keys) if _HEADER < key < 1000}
     data = np.flatnonzero(np.isin(records.keys, (_STRESS, _SECTION_FORCES, _THICKNESS, _DIRECTIONS)))
     header = np.searchsorted(headers, data) - 1
     data, header = data[header >= 0], header[header >= 0]
@@ -43,9 +51,7 @@ def read_fil(text: Passage, mesh: Mesh) -> Results:
         keys = numbering.nodes(owner[rows]) if position is Position.NODES else numbering.elements(owner[rows])
         points = labels_of(numbering.nodes(point[rows])) if position is Position.ELEMENT_NODES else point[rows]
         if values := _values(records, data[group], place):
-            table = Table(place, frames[frame[first]], position, keys, points, values, None, int(level[first]))
-            results.tables.append(table)
-    return results
+            results.add(Table(place, frames[frame[first]], position, keys, points, values, None, int(level[first])))
 
 
 def _groups(*columns: np.ndarray) -> Iterator[np.ndarray]:

@@ -11,6 +11,7 @@ from fepost.readers.abaqus.elements import KIND_OF, KINDS, Kind, family
 from fepost.readers.abaqus.passage import Passage
 from fepost.readers.abaqus.placement import unit_or_nan
 from fepost.readers.abaqus.sets import NO_KEYS, Index, labels_of, scopes_of
+from fepost.vectors import cross
 
 _STEP = 1e-3
 _ONLY_INSTANCE = "PART-1-1"  # what Abaqus calls the mesh of a deck without parts
@@ -111,4 +112,4 @@ class Mesh:
         at = places if kind.quadratic else kind.centre()
         nodes = self.points[self.connectivity[cells][:, kind.slots]]
         along, across = ((kind.shape(at + step) - kind.shape(at - step)) @ nodes for step in _STEP * np.eye(2))
-        return np.broadcast_to(unit_or_nan(np.cross(along, across)), (len(cells), len(places), 3))
+        return np.broadcast_to(unit_or_nan(cross(along, across)), (len(cells), len(places), 3))

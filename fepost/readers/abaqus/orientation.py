@@ -8,6 +8,7 @@ from fepost.readers.abaqus.mesh import Mesh
 from fepost.readers.abaqus.placement import unit_or_nan
 from fepost.readers.abaqus.spread import Definitions, distributed
 from fepost.readers.axes import default_axes, projected_axes
+from fepost.vectors import cross, dot
 
 _SYSTEMS = ("RECTANGULAR", "ZRECTANGULAR", "CYLINDRICAL", "SPHERICAL")
 _DEFAULT = -1
@@ -79,7 +80,7 @@ class Orientations:
         rows, after = np.arange(len(cells)), np.maximum(named, 1)
         first = np.cos(angle) * frames[rows, :, after % 3] + np.sin(angle) * frames[rows, :, (after + 1) % 3]
         # The manual asks for the normal axis to be named. Its default, 1, is trusted only where it is the normal.
-        first[(named == 0)[:, None] & (abs(np.sum(frames[:, :, 0] * normals, axis=-1)) < 0.5)] = np.nan
+        first[(named == 0)[:, None] & (abs(dot(frames[:, :, 0], normals)) < 0.5)] = np.nan
         return first
 
 
@@ -87,12 +88,12 @@ def _frames(system: str, points: np.ndarray, at: np.ndarray) -> np.ndarray:
     """(cells, places, 3, 3): the three axes of a coordinate system at the positions `at`."""
     a, b, c = (np.broadcast_to(points[:, None, k], at.shape) for k in range(3))
     if system == "RECTANGULAR":
-        x, y = a - c, np.cross(np.cross(a - c, b - c), a - c)
+        x, y = a - c, cross(cross(a - c, b - c), a - c)
     elif system == "ZRECTANGULAR":
-        y = np.cross(a - c, b - c)
-        x = np.cross(y, a - c)
+        y = cross(a - c, b - c)
+        x = cross(y, a - c)
     else:
-        y = np.cross(b - a, at - a)
-        x = np.cross(y, b - a) if system == "CYLINDRICAL" else at - a
+        y = cross(b - a, at - a)
+        x = cross(y, b - a) if system == "CYLINDRICAL" else at - a
     x, y = unit_or_nan(x), unit_or_nan(y)
-    return np.stack([x, y, np.cross(x, y)], axis=-2)
+    return np.stack([x, y, cross(x, y)], axis=-2)

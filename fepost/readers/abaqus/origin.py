@@ -3,11 +3,13 @@
 import numpy as np
 
 from fepost import topology
+from fepost.flags import WARNING
 from fepost.readers.abaqus.deck import Deck
 from fepost.readers.abaqus.mesh import Mesh
 from fepost.readers.abaqus.passage import Passage
 from fepost.readers.abaqus.sections import Sections
 from fepost.readers.abaqus.table import Frame
+from fepost.readers.cases import listing
 
 _SAMPLE = 20_000
 _ENOUGH_PAIRS = 200
@@ -51,14 +53,16 @@ def _scrambled(means: np.ndarray, mesh: Mesh) -> bool:
     return bool(size.std() > 0.05 * size.mean() and likeness < _LEAST_LIKENESS)
 
 
-def step_notes(frames: list[Frame], deck: Deck) -> list[str]:
+def step_notes(frames: list[Frame], deck: Deck, *, chosen: bool) -> list[str]:
+    """`chosen` says that the user picks the load cases, and so knows which there are."""
+    warning = "" if chosen else WARNING
     steps, notes = {step.name.casefold(): step for step in deck.steps}, []
     names = dict.fromkeys(frame.step for frame in frames if frame.step)
     if steps and (unknown := [name for name in names if name.casefold() not in steps]):
-        notes.append(f"The deck has no step {unknown[0]}: check that the results are from it.")
+        notes.append(f"{WARNING}the deck has no step {unknown[0]}: check that the results are from it.")
     given = {name.casefold() for name in names}
     if given and (absent := [step.name for key, step in steps.items() if key not in given]):
-        notes.append(f"There are no results for these steps of the deck: {', '.join(absent[:10])}.")
+        notes.append(f"{warning}There are no results for these steps of the deck: {listing(absent)}.")
     if frames and any(step.nlgeom for step in deck.steps):
         notes.append(
             "The job has NLGEOM: stresses are read in axes that turn with the material, on the undeformed mesh. "
@@ -66,7 +70,7 @@ def step_notes(frames: list[Frame], deck: Deck) -> list[str]:
         )
     if len({steps[name].perturbation for name in given & steps.keys()}) > 1:
         notes.append(
-            "Perturbation steps give changes of stress and general steps give totals, and these load cases mix the "
+            f"{warning}Perturbation steps give changes of stress and general steps give totals, and the files mix the "
             "two: choose one kind with --load-case."
         )
     return notes

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost.errors import FepostError
-from fepost.text import read_text
+from fepost.text import read_blocks, read_text
 
 MAX_BYTES = 2**32
 MAX_LABEL = 999_999_999
@@ -27,6 +27,8 @@ class Passage:
     text: str
     path: Path
     line: int = 1
+    last: bool = False
+    """The file ends with it."""
 
     def error(self, cause: str, remedy: str = "") -> FepostError:
         return FepostError(cause, remedy, path=self.path, line=self.line)
@@ -41,14 +43,15 @@ class Passage:
             if text.strip(" \t,"):
                 yield Passage(text, self.path, self.line + offset)
 
-    def runs(self) -> Iterator[tuple["Passage", "Passage"]]:
-        """Each line that starts with a word, and the run of blank and numeric lines below it."""
-        text = self.text
-        start, line = 0, self.line
-        for stop in [*(match.end() for match in _WORDED_LINE.finditer(text)), len(text)]:
-            words, _, rows = text[start:stop].partition("\n")
-            yield Passage(words, self.path, line), Passage(rows, self.path, line + 1)
-            start, line = stop, line + 1 + rows.count("\n")
+    def split_first(self) -> tuple["Passage", "Passage"]:
+        """The first line, and the others."""
+        first, _, rest = self.text.partition("\n")
+        return Passage(first, self.path, self.line), Passage(rest, self.path, self.line + 1, self.last)
+
+    @property
+    def unended(self) -> bool:
+        """Whether the file ends with these rows. Abaqus leaves blank lines after every table."""
+        return self.last and self.text.count("\n", len(self.text.rstrip())) < 2
 
     def fields(self) -> list[str]:
         """One line's comma-separated fields, without quotes, padding or empty fields at the end."""
@@ -135,9 +138,34 @@ class Passage:
         return self.error(f"{word[:40]!r} is not a number", "Write numbers as Abaqus does, with a decimal point")
 
 
-def read_passage(path: Path, limit: int = MAX_BYTES) -> Passage:
-    """A whole file. Text that was pasted from a mail or a web page has no-break spaces."""
-    return Passage(read_text(path, limit).replace("\xa0", " "), path)
+def read_passage(path: Path, limit: int) -> Passage:
+    """A whole file."""
+    return Passage(plain_spaces(read_text(path, limit)), path)
+
+
+def read_passages(path: Path, start: re.Pattern[str] = _WORDED_LINE) -> Iterator[Passage]:
+    """A file, never all in memory, cut before each line where `start` is found; it may take in the line end above.
+
+    By default a passage is a line that starts with a word, and the blank and numeric lines below it.
+    """
+    held: list[str] = []
+    line = 1
+    for block in read_blocks(path, MAX_BYTES):
+        block, done = "\n" + plain_spaces(block), 1
+        for match in start.finditer(block):
+            cut = max(done, block.rfind("\n", done - 1, match.start() + 1) + 1)
+            text, held, done = "".join([*held, block[done:cut]]), [], cut
+            if text:
+                yield Passage(text, path, line)
+                line += text.count("\n")
+        held.append(block[done:])
+    text, held = "".join(held), []
+    yield Passage(text, path, line, last=True)
+
+
+def plain_spaces(text: str) -> str:
+    """Text that was pasted from a mail or a web page has no-break spaces."""
+    return text.replace("\xa0", " ")
 
 
 def _float(word: str) -> float | None:

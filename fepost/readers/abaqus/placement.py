@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fepost.readers.abaqus.keywords import Keyword
+from fepost.vectors import cross, unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +21,7 @@ class Placement:
 
 def unit_or_nan(vectors: np.ndarray) -> np.ndarray:
     """Vectors scaled to length 1; NaN where they have none."""
-    size = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    return vectors / np.where(size > 0, size, np.nan)
+    return np.where(vectors.any(axis=-1, keepdims=True), unit(vectors), np.nan)
 
 
 def instance_placement(keyword: Keyword) -> Placement:
@@ -39,8 +39,8 @@ def instance_placement(keyword: Keyword) -> Placement:
     pivot, axis, angle = numbers[:3], unit_or_nan(numbers[3:6] - numbers[:3]), np.radians(numbers[6])
     if len(rotations[0].fields()) < 7 or (angle and np.isnan(axis).any()):
         raise rotations[0].error("This is no rotation", "Give two different points on its axis, and the angle")
-    cross = np.cross(np.eye(3), np.nan_to_num(axis))
-    turn = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
+    spin = cross(np.eye(3), np.nan_to_num(axis))
+    turn = np.eye(3) + np.sin(angle) * spin + (1 - np.cos(angle)) * spin @ spin
     return Placement(turn, turn @ (shift - pivot) + pivot)
 
 
@@ -54,10 +54,10 @@ def system_placement(keyword: Keyword) -> Placement:
         return Placement(shift=origin)
     if len(lines) > 1:
         x = unit_or_nan(on_x - origin)
-        z = unit_or_nan(np.cross(x, lines[1].numbers(3) - origin))
+        z = unit_or_nan(cross(x, lines[1].numbers(3) - origin))
     else:
         x, z = unit_or_nan((on_x - origin) * [1, 1, 0]), np.array([0.0, 0.0, 1.0])
-    turn = np.column_stack([x, np.cross(z, x), z])
+    turn = np.column_stack([x, cross(z, x), z])
     if np.isnan(turn).any():
         raise keyword.error("has points that define no axes", "Give three points that are not on one line")
     return Placement(turn, origin)

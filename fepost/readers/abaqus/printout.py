@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from fepost.flags import WARNING
 from fepost.readers.abaqus.deck import Deck
 from fepost.readers.abaqus.elements import KIND_OF, KINDS
 from fepost.readers.abaqus.mesh import Mesh
-from fepost.readers.abaqus.passage import Passage
+from fepost.readers.abaqus.passage import Passage, read_passages
+from fepost.readers.abaqus.results import Results
 from fepost.readers.abaqus.sets import Index, keys_of, labels_of, scopes_of
-from fepost.readers.abaqus.table import WANTED, Frame, Position, Results, Table, position_of
+from fepost.readers.abaqus.table import WANTED, Frame, Position, Table, position_of
 
 SIGN = re.compile(
     r"^[ \t]*+(?:Abaqus\b[^\n]{0,80} Date \d|THE FOLLOWING TABLE IS PRINTED)", re.IGNORECASE | re.MULTILINE
@@ -26,26 +28,25 @@ _FOOTNOTE = re.compile(r" [A-Z]{2}(?:,?[A-Z]{2}){0,3},?(?= )")
 _MAP_ROW = re.compile(r"^ *(\d{1,9}) +(\d{1,9}) *(.*)", re.MULTILINE)
 
 
-def read_printout(text: Passage, mesh: Mesh) -> Results:
-    reader = _Reader(mesh, text.path.stem)
-    # A lone 1 is the printer's order for a new page.
-    for line, rows in replace(text, text=text.text.upper().replace("\n1\n", "\n\n")).runs():
+def read_printout(results: Results, mesh: Mesh) -> None:
+    reader = _Reader(results, mesh)
+    for passage in read_passages(results.path):
+        # A lone 1 is the printer's order for a new page.
+        line, rows = replace(passage, text=passage.text.upper().replace("\n1\n", "\n\n")).split_first()
         reader.take(line, rows)
-    if reader.title or (reader.in_table and rows.text.count("\n", len(rows.text.rstrip())) < 2):
+    if reader.title or (reader.in_table and rows.unended):
         raise replace(rows, line=rows.line + rows.text.count("\n") - 1).error(
             "The file ends inside a table", "It is cut short: wait for the job to end, or copy the file again"
         )
     if not reader.completed:
-        reader.results.notes.append(f"{text.path.name} does not say that its job completed: steps may be missing.")
+        results.notes.append(f"{WARNING}{results.path.name} does not say that its job completed: steps may be missing.")
     reader.check_size()
-    return reader.results
 
 
 class _Reader:
-    def __init__(self, mesh: Mesh, job: str) -> None:
-        self.mesh = mesh
-        self.results = Results()
-        self.frame = Frame(job, mesh.deck.step_name(1), "1")
+    def __init__(self, results: Results, mesh: Mesh) -> None:
+        self.results, self.mesh = results, mesh
+        self.frame = Frame(results.path.stem, mesh.deck.step_name(1), "1")
         self.title: Passage | None = None
         self.header: re.Match[str] | None = None
         self.in_table = self.completed = False
@@ -102,7 +103,7 @@ class _Reader:
 
     def check_size(self) -> None:
         count = len(self.mesh) + len(self.mesh.others.keys)
-        if self.size and self.results.tables and int(self.size.text) < count:
+        if self.size and self.results.frames and int(self.size.text) < count:
             raise self.mesh.foreign(self.size, f"That job had {self.size.text} elements, and the deck has {count}")
 
     def _read_table(self, title: Passage, header: re.Match[str], rows: Passage | None) -> bool:
@@ -131,7 +132,7 @@ class _Reader:
             values = {name: numbers[at, len(keys) + index] for index, name in enumerate(names) if name in WANTED}
             own = None if points is None else points[at]
             table = Table(title.place(), self.frame, position, owners[at], own, values, None, int(level), sparse=True)
-            self.results.tables.append(table)
+            self.results.add(table)
         return True
 
     def _keys(self, noun: str, labels: np.ndarray, place: Passage) -> np.ndarray:
@@ -175,7 +176,7 @@ class _Reader:
             keys = nodes if position is Position.NODES else np.repeat(keys, KINDS[kind].corners)
         zeros = dict.fromkeys(names, np.zeros(len(keys)))
         for face in (-1.0, 1.0) if _prints_both_faces(deck) else (0.0,):
-            self.results.tables.append(Table(title.place(), self.frame, position, keys, points, zeros, face))
+            self.results.add(Table(title.place(), self.frame, position, keys, points, zeros, face))
 
 
 def _prints_both_faces(deck: Deck) -> bool:

@@ -37,7 +37,7 @@ class Cursor:
         return np.column_stack([self._float() for _ in range(count)])
 
     def _float(self) -> np.ndarray:
-        words = self._take("D", 22)
+        start, words = self._at, self._take("D", 22)
         words[words == ord("D")] = ord("E")
         # Fortran drops the letter from an exponent of three digits; that costs the last digit here.
         bare = np.isin(words[:, 18], (ord("+"), ord("-")))
@@ -46,7 +46,7 @@ class Cursor:
             return words.view("S22").ravel().astype(float)
         except ValueError:
             shaped = (words[:, 2] == ord(".")) & (words[:, 3:17] - np.uint8(48) <= 9).all(axis=1)
-            raise self._records.error(self._at[shaped.argmin()], "A number is damaged") from None
+            raise self._records.error(start[shaped.argmin()], "A number is damaged") from None
 
     def texts(self) -> np.ndarray:
         return np.char.strip(self._take("A", 8).view("S8").ravel())
@@ -89,7 +89,7 @@ class Records:
         return cursor
 
     def place(self, position: int) -> Passage:
-        return Passage("", self._file.path, int(position) // _COLUMNS + 1)
+        return Passage("", self._file.path, self._file.line + max(int(position), 0) // _COLUMNS)
 
     def error(self, position: int, cause: str) -> FepostError:
         return self.place(position).error(cause, "Copy the file again, as it is")

@@ -8,13 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from fepost.readers.abaqus.mesh import Mesh
-from fepost.readers.abaqus.passage import Passage
+from fepost.readers.abaqus.passage import Passage, read_passages
+from fepost.readers.abaqus.results import Results
 from fepost.readers.abaqus.sets import keys_of
 from fepost.readers.abaqus.table import (
     UNTRANSFORM,
     WANTED,
     Frame,
-    Results,
     Table,
     component,
     fraction_of,
@@ -45,23 +45,17 @@ class _Header:
     """Where the value columns end."""
 
 
-def read_report(text: Passage, mesh: Mesh) -> Results:
-    reader = _Reader(mesh)
-    for line, rows in text.runs():
-        first_new = len(reader.results.tables)
-        reader.take(line, rows)
+def read_report(results: Results, mesh: Mesh) -> None:
+    reader = _Reader(results, mesh)
+    for passage in read_passages(results.path):
+        reader.take(*passage.split_first())
     if reader.awaited:
-        raise line.error("The report ends before its table", "It is cut short: write it again")
-    if rows.text.count("\n", len(rows.text.rstrip())) < 2:  # Abaqus leaves blank lines after every table
-        tables = reader.results.tables
-        tables[first_new:] = [replace(table, unended=True) for table in tables[first_new:]]
-    return reader.results
+        raise passage.error("The report ends before its table", "It is cut short: write it again")
 
 
 class _Reader:
-    def __init__(self, mesh: Mesh) -> None:
-        self.mesh = mesh
-        self.results = Results()
+    def __init__(self, results: Results, mesh: Mesh) -> None:
+        self.results, self.mesh = results, mesh
         self.sources: dict[int, dict[str, str]] = defaultdict(dict)
         self.source = 1
         self.legend: dict[int, Passage] = {}
@@ -135,7 +129,8 @@ class _Reader:
                 by_location[location][name] = values
         for location, columns in by_location.items():
             frame, fraction = self._meaning(location, header.place)
-            self.results.tables.append(Table(header.place.place(), frame, position, keys, points, columns, fraction))
+            place = header.place.place()
+            self.results.add(Table(place, frame, position, keys, points, columns, fraction, unended=rows.unended))
 
     def _meaning(self, location: int, place: Passage) -> tuple[Frame, float | None]:
         if location not in self.legend:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fepost.flags import WARNING
 from fepost.model import ShellModel
 from fepost.readers.abaqus.attachments import attached_nodes
 from fepost.readers.abaqus.elements import corner_slots
@@ -13,7 +14,7 @@ from fepost.units import Units
 _CAVEATS = {
     "TIE": "The deck has *Tie. Tied edges count as free edges, and no node is moved onto its partner.",
     "NORMAL": "The deck has *Normal, which is not applied: local axes follow each element's own normal.",
-    "MODELCHANGE": "The deck has *Model Change. Every element counts as present, so a hole made that way is not found.",
+    "MODELCHANGE": f"{WARNING}the deck has *Model Change. A hole that is made by removing elements is not found.",
     "REBARLAYER": "The deck has *Rebar Layer, whose share of the section forces is not taken out.",
 }
 

@@ -1,7 +1,7 @@
 """The one form in which every results parser hands over what it found."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import PureWindowsPath
 
@@ -74,16 +74,6 @@ class Table:
     """The file ends with this table's last row, so rows may have been lost."""
     sparse: bool = False
     """Rows may be left out by design."""
-
-
-@dataclass(eq=False)
-class Results:
-    """What one file holds."""
-
-    tables: list[Table] = field(default_factory=list)
-    variables: dict[str, None] = field(default_factory=dict)
-    """Every column that was seen, wanted or not."""
-    notes: list[str] = field(default_factory=list)
 
 
 def component(column: str, place: Passage) -> str:

@@ -9,9 +9,10 @@ import numpy as np
 
 from fepost.errors import FepostError
 from fepost.model import LoadCase, ShellModel, StressField, Theory
+from fepost.readers.calculix.bending import check_bending
 from fepost.readers.calculix.folding import Folded, fold
 from fepost.readers.calculix.frd import Block, Frd, open_frd
-from fepost.readers.cases import case_name, file_names
+from fepost.readers.cases import Latest, case_name, file_names
 from fepost.readers.deck_match import match_deck
 from fepost.readers.fields import cell_nodes
 from fepost.readers.problems import MissingError, Refuse
@@ -20,6 +21,7 @@ from fepost.readers.vtk.layout import make_layout
 from fepost.settings import Settings
 
 _SHELL_TYPES = (5, 9, 22, 23)
+_FOLDED = "CalculiX's bricks and wedges were folded back to shells; stresses are averaged at nodes."
 
 
 def read(paths: Sequence[Path], settings: Settings, deck: ShellModel | None, refuse: Refuse) -> ShellModel:
@@ -28,27 +30,14 @@ def read(paths: Sequence[Path], settings: Settings, deck: ShellModel | None, ref
     folded = _flat(first, settings) if is_flat else fold(first, settings.units)
     if deck is not None:
         folded = _on_deck(folded, deck, first.path)
-    model, notes = folded.model, []
-    if not is_flat:
-        notes.append("CalculiX's bricks and wedges were folded back to shells; stresses are averaged at nodes.")
-    elif settings.membrane_only or np.all(model.theory == Theory.PLANE_STRESS):
-        notes.append("The result was written with OUTPUT=2D, so it holds membrane stress alone, with no bending.")
-    else:
-        refuse(
-            FepostError(
-                "Was written with OUTPUT=2D, which averages the two faces and so loses all bending stress",
-                "Solve again with *EL FILE, OUTPUT=3D, or give --membrane-only if there is no bending",
-                path=first.path,
-            )
-        )
-        return replace(model, files=(*model.files, *paths))
+    model, latest = folded.model, Latest()
 
     def load(frd: Frd, block: Block) -> StressField:
         stress = frd.stress(block) * settings.units.factor("stress")
         stress = np.vstack([stress, np.full(6, np.nan)])  # For the deck's cells that the result lacks.
         return StressField("node", stress[folded.top], stress[folded.bottom], folded.rows)
 
-    cases = []
+    cases, notes = [], [] if is_flat else [_FOLDED]
     for path, stem in zip(paths, file_names(paths), strict=True):
         frd = first if path == first.path else _on_same_mesh(open_frd(path), first)
         if frd.mode_count:
@@ -57,7 +46,16 @@ def read(paths: Sequence[Path], settings: Settings, deck: ShellModel | None, ref
             refuse(MissingError("Holds no stresses", "Solve again with S under *EL FILE, OUTPUT=3D", path=path))
         for block in frd.blocks:
             name = case_name(stem * (len(paths) > 1 or len(frd.blocks) == 1), _block_name(block, frd.blocks))
-            cases.append(LoadCase(name, partial(load, frd, block)))
+            cases.append(LoadCase(name, partial(latest.get, (path, block), partial(load, frd, block))))
+
+    if settings.membrane_only or np.all(model.theory == Theory.PLANE_STRESS):
+        notes += ["The result was written with OUTPUT=2D: it holds membrane stress alone, with no bending."] * is_flat
+    else:
+        try:
+            model = check_bending(model, cases, is_flat, first.path)
+        except FepostError as problem:
+            refuse(problem)
+            cases = []
     return replace(model, load_cases=tuple(cases), files=(*model.files, *paths), notes=(*model.notes, *notes))
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost.errors import FepostError
+from fepost.flags import WARNING
 from fepost.model import ShellModel, Theory
 from fepost.readers.calculix.frd import Frd
 from fepost.readers.formats import damaged
@@ -25,7 +26,7 @@ _FACES = {
 }
 _SLOTS = {3: [0, 1, 2], 4: [0, 1, 2, 3], 6: [0, 1, 2, 4, 5, 6], 8: [0, 1, 2, 3, 4, 5, 6, 7]}
 _DIGITS = 6
-_FAR_AWAY = "Warning: this far from the origin, a .frd's six digits blur the mesh. Give the deck too."
+_FAR_AWAY = f"{WARNING}this far from the origin, a .frd's six digits blur the mesh. Give the deck too."
 
 
 @dataclass(frozen=True, eq=False)

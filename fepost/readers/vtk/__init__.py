@@ -10,7 +10,7 @@ import numpy as np
 
 from fepost.errors import FepostError
 from fepost.model import LoadCase, ShellModel, StressField, Theory
-from fepost.readers.cases import Latest, case_name, file_names, listing
+from fepost.readers.cases import Latest, case_name, file_names
 from fepost.readers.formats import Format
 from fepost.readers.problems import Refuse
 from fepost.readers.vtk import naming, odb2vtk
@@ -18,7 +18,7 @@ from fepost.readers.vtk.assembly import assemble
 from fepost.readers.vtk.frames import Frame, list_frames
 from fepost.readers.vtk.grid import Array, Dataset, Grid
 from fepost.readers.vtk.layout import Layout, describes_mesh
-from fepost.readers.vtk.recipes import Recipe, find_recipes
+from fepost.readers.vtk.recipes import Recipe, find_recipes, unused_notes
 from fepost.readers.vtk.stresses import Reading, Source, read_stresses
 from fepost.settings import Settings
 
@@ -65,7 +65,7 @@ def read(
         plane_stress = deck.theory is not None and bool(np.all(deck.theory == Theory.PLANE_STRESS))
     cases = _cases(first, dataset, settings, plane_stress, refuse)
     recipes = [case.recipe for case in cases]
-    notes = _unused_note(dataset, recipes)
+    notes = unused_notes(dataset.arrays, recipes, settings)
     wanted, is_of_mesh = _needed(recipes[:1]), describes_mesh(settings)
     grid = dataset.read(lambda array: array in wanted or is_of_mesh(array))
     mesh = grid.only(naming.is_thickness)
@@ -122,13 +122,6 @@ def _cases(state: _State, dataset: Dataset, settings: Settings, plane_stress: bo
         refuse(problem)
         return []
     return [_Case(state, None if dataset.holds_values else dataset, recipe, settings) for recipe in recipes]
-
-
-def _unused_note(dataset: Dataset, recipes: Sequence[Recipe]) -> list[str]:
-    """So that a load case whose name was not understood does not vanish unseen."""
-    used = {array for recipe in recipes for array in recipe.arrays}
-    unused = [f"{a.name!r} (on {a.location}s)" for a in dataset.arrays if a.width in (6, 9) and a not in used]
-    return [f"These tensors were not used: {listing(unused)}."] * bool(unused and recipes)
 
 
 def _needed(recipes: Sequence[Recipe]) -> set[Array]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fepost.flags import WARNING
 from fepost.model import ShellModel, StressField
 from fepost.readers.deck_match import match_deck
 from fepost.readers.fields import cell_nodes
@@ -66,7 +67,7 @@ def _joining_notes(grid: Grid, seams: Seams, reopened: np.ndarray, settings: Set
     if seams.witness:
         return [f"{done} where {seams.witness!r} agrees, which keeps cracks open."]
     notes = [
-        f"Warning: {done[0].lower()}{done[1:]}. That closes any crack {'' if seams.unshared else 'along a border '}"
+        f"{WARNING}{done[0].lower()}{done[1:]}. That closes any crack {'' if seams.unshared else 'along a border '}"
         "whose faces coincide, and its stop-holes would be listed as plain holes. If the model has a crack, "
         "export it in one piece with shared points, or with node numbers or displacements."
     ]
@@ -74,7 +75,7 @@ def _joining_notes(grid: Grid, seams: Seams, reopened: np.ndarray, settings: Set
         ends = grid.points[seams.points[reopened, 0, :2]].astype(float) * settings.units.factor("length")
         length = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).sum()
         notes.append(
-            f"Warning: {settings.units.show(length, 'length')} of mesh line from a hole to a free edge "
+            f"{WARNING}{settings.units.show(length, 'length')} of mesh line from a hole to a free edge "
             "carries no stress across it, and was opened again as a crack. Check the stop-holes that are listed."
         )
     return notes

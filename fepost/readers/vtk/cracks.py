@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fepost.graph import components
 from fepost.model import ShellModel, StressField
 from fepost.readers.vtk.evidence import rim_sides, side_stress
-from fepost.readers.vtk.joining import components
 from fepost.topology import FREE, side_ends
+from fepost.vectors import dot, unit
 
 # Stresses as shares of the peak on the hole's edge.
 _MOST_LOAD = 0.1
@@ -44,8 +45,7 @@ class _Links:
         return cls(model, start[order], end[order], np.tile(cell, 2)[order], np.tile(side, 2)[order])
 
     def direction(self, links: np.ndarray) -> np.ndarray:
-        vector = self.model.points[self.end[links]] - self.model.points[self.start[links]]
-        return vector / np.maximum(np.linalg.norm(vector, axis=-1, keepdims=True), 1e-300)
+        return unit(self.model.points[self.end[links]] - self.model.points[self.start[links]])
 
     def crookedness(self, way: np.ndarray) -> float:
         """How far the links of one line stray from its mean direction, in radians."""
@@ -66,7 +66,7 @@ class _Links:
         """The link that carries each one straight on, or -1."""
         first = np.searchsorted(self.start, self.end[links])
         choices = np.minimum(first[:, None] + np.arange(_MOST_SIDES_AT_A_NODE), len(self.start) - 1)
-        cosine = np.einsum("wki,wi->wk", self.direction(choices), self.direction(links))
+        cosine = dot(self.direction(choices), self.direction(links)[:, None])
         cosine[self.start[choices] != self.end[links, None]] = 0
         return np.where(cosine.max(axis=1) > _STRAIGHT, choices[np.arange(len(links)), cosine.argmax(axis=1)], -1)
 
@@ -86,7 +86,7 @@ def find_cracks(model: ShellModel, fields: Iterable[StressField]) -> np.ndarray:
         first = leaving[on_rim.along[worst[hole[mesh.start[leaving]]]] > 0]
         origin = hole[mesh.start[first]]
         means, arrival, trail = _follow(mesh, field, first, on_rim.along[worst[origin]])
-        away = np.sum(mesh.direction(first) * on_rim.inward[worst[origin]], axis=1) < _AWAY
+        away = dot(mesh.direction(first), on_rim.inward[worst[origin]]) < _AWAY
         likely = np.flatnonzero((means[:, 0] < _MOST_MEAN_LOAD) & (away | (means[:, 1] > _LEAST_MEAN_JUMP)))
         trail = trail[np.isin(trail[:, 0], likely)]
         for k in likely:

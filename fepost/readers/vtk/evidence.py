@@ -11,6 +11,7 @@ import numpy as np
 from fepost.model import ShellModel, StressField
 from fepost.readers.fields import at_corners, matrices, sample
 from fepost.topology import FREE, side_ends
+from fepost.vectors import cross, dot, unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ def rim_sides(model: ShellModel) -> tuple[np.ndarray, np.ndarray]:
     on_edge[start] = on_edge[end] = True
     corners = model.corners[on_edge[model.corners].any(axis=1)]
     u, v = (model.points[other] - model.points[corners] for other in (side_ends(corners), _previous(corners)))
-    angle = np.arctan2(np.linalg.norm(np.cross(u, v), axis=2), np.sum(u * v, axis=2))
+    angle = np.arctan2(np.linalg.norm(cross(u, v), axis=2), dot(u, v))
     filled = np.degrees(np.bincount(corners[corners >= 0], angle[corners >= 0], len(model.points)))
     concave = (filled > 180.5) & (filled < 250)
     return cells[concave[start] & concave[end]], sides[concave[start] & concave[end]]
@@ -56,9 +57,8 @@ def rim_sides(model: ShellModel) -> tuple[np.ndarray, np.ndarray]:
 
 def side_stress(model: ShellModel, field: StressField, cells: np.ndarray, sides: np.ndarray) -> SideStress:
     corners, each = model.corners[cells], np.arange(len(cells))
-    tangent = model.points[side_ends(corners)[each, sides]] - model.points[corners[each, sides]]
-    tangent /= np.maximum(np.linalg.norm(tangent, axis=1, keepdims=True), 1e-300)
-    inward = np.cross(model.normals(cells), tangent)
+    tangent = unit(model.points[side_ends(corners)[each, sides]] - model.points[corners[each, sides]])
+    inward = cross(model.normals(cells), tangent)
     stress = at_corners(model, field, cells)
     if stress.shape[2] > 1:
         following = (sides + 1) % np.where(corners[:, 3] < 0, 3, 4)
@@ -99,7 +99,7 @@ def _imbalance(model: ShellModel, field: StressField, rim: np.ndarray) -> float:
         return 0.0
     corners = model.corners[cells]
     chord = model.points[side_ends(corners)] - model.points[_previous(corners)]
-    force = np.einsum("cij,ckj->cki", matrices(faces.mean(axis=0)), np.cross(model.normals(cells)[:, None], chord))
+    force = np.einsum("cij,ckj->cki", matrices(faces.mean(axis=0)), cross(model.normals(cells)[:, None], chord))
     total = np.zeros((len(inner), 3))
     np.add.at(total, corners, force)
     return float(np.linalg.norm(total[inner], axis=1).sum())

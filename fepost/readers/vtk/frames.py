@@ -80,9 +80,8 @@ def _collection(path: Path, files: list[Path], depth: int) -> list[Frame]:
     by_time: dict[float, list[Part]] = {}
     for element, block in _entries(_parse(path), "", path, 0):
         source = _listed(path, element.get("file") or element.get("Source") or "")
-        if (kind := recognise(source, read_head(source))) in (None, Format.FRD):
+        if (kind := recognise(source, read_head(source))) is None or kind is Format.FRD:
             raise FepostError(f"Lists {source}, which is no VTK file", "Export the collection again", path=path)
-        assert kind is not None
         inner = _frames(source, kind, files, depth + 1)
         if len(inner) > 1:
             raise FepostError(f"Lists {source}, which holds several states itself", "Give that file alone", path=path)

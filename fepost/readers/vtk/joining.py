@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fepost.graph import lowest_connected
 from fepost.readers.fields import sample
 from fepost.readers.vtk import naming
 from fepost.readers.vtk.grid import Grid
@@ -35,7 +36,7 @@ class Seams:
         """For each point, the first of those that it becomes one with through the pairs in `keep`."""
         first, second = self.points[keep, 0].ravel(), self.points[keep, 1].ravel()
         real = (first >= 0) & (second >= 0)
-        return components(len(self.site), first[real], second[real])
+        return lowest_connected(len(self.site), first[real], second[real])
 
 
 def find_seams(grid: Grid, nodes: np.ndarray) -> Seams | None:
@@ -89,7 +90,7 @@ def _sites(points: np.ndarray, nodes: np.ndarray) -> np.ndarray:
         np.ascontiguousarray(points).view(f"V{3 * points.itemsize}")[:, 0], return_index=True, return_inverse=True
     )
     near = cKDTree(points[first], balanced_tree=False).query_pairs(tolerance, output_type="ndarray")
-    return components(len(places), near[:, 0], near[:, 1])[inverse]
+    return lowest_connected(len(places), near[:, 0], near[:, 1])[inverse]
 
 
 def _pairs(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -116,13 +117,3 @@ def _testimony(grid: Grid, first: np.ndarray, second: np.ndarray) -> tuple[str, 
                 if agree.mean() > 0.5:  # Otherwise each piece has counted for itself.
                     return array.name, agree
     return "", np.ones(len(first), bool)
-
-
-def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """For each of `count` items, the lowest item that the links connect it to."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    labels = connected_components(links, directed=False)[1]
-    return np.unique(labels, return_index=True)[1][labels]

@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from fepost.flags import WARNING
 from fepost.readers.formats import damaged
 from fepost.text import decode, read_bytes
 
 _CELLS = re.compile(rb"\b(?:CELLS|POLYGONS|LINES|VERTICES|TRIANGLE_STRIPS) +(\d{1,12}) +(\d{1,12})[ \t\r]*\n", re.I)
-_UNFINISHED = "Warning: the file does not end with a line break, so its last number may be cut short."
+_UNFINISHED = f"{WARNING}the file does not end with a line break, so its last number may be cut short."
 
 
 def legacy_bytes(path: Path) -> tuple[bytes, tuple[str, ...]]:

@@ -1,7 +1,8 @@
 """What an array holds, by its name. There is no standard, so the words in common use are looked for."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 from fepost.readers.vtk.grid import Array
 
@@ -64,6 +65,14 @@ def meaning(array: Array) -> Meaning | None:
         return Meaning(role, case, " ".join(family))
     prefix = {"force": "sf", "moment": "sm"}.get(role, "") if len(component[0]) == 1 else ""
     return Meaning(role, case, " ".join(family), component[0] * 2 if component[0] in "xyz" else prefix + component[0])
+
+
+def could_be_another_case(array: Array, cases: Collection[str]) -> bool:
+    """Whether the name is that of a face stress or a section force, but of none of these load cases."""
+    if array.width in (6, 9):  # No invariant has so many components: "principal" is then part of a load case's name.
+        array = replace(array, name=re.sub("(?i)principal", "other", array.name))
+    meant = meaning(array)
+    return bool(meant and meant.role in ("top", "bottom", "force", "moment") and meant.case not in cases)
 
 
 def component_key(label: str) -> str | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fepost.readers.axes import default_axes, projected_axes
 from fepost.readers.vtk.grid import Array
+from fepost.vectors import dot
 
 ORIENTATION = Array("Material_Orientation", "cell", 3)
 _RESULT = re.compile(r"(S|SF|SM)_Centroid((SPOS|SNEG|Mid).*)?")
@@ -44,7 +45,7 @@ def possible_axes(normals: np.ndarray, orientation: np.ndarray | None) -> list[n
     given = np.nan_to_num(orientation).any(axis=1)
     as_row = orientation[:, :1] * default[:, 0] - orientation[:, 1:2] * default[:, 1]
     readings = [
-        (orientation, np.sum(orientation * normals, axis=1)),
+        (orientation, dot(orientation, normals)),
         (as_row, orientation[:, 2] - normals[:, 0]),
     ]
     possible = []

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fepost.errors import FepostError
+from fepost.flags import WARNING
 from fepost.readers.cases import listing
 from fepost.readers.problems import MissingError
 from fepost.readers.vtk import naming
@@ -75,6 +76,20 @@ def find_recipes(arrays: Sequence[Array], settings: Settings, path: Path, *, no_
         "or with --force-array and --moment-array",
         path=path,
     )
+
+
+def unused_notes(arrays: Sequence[Array], recipes: Sequence[Recipe], settings: Settings) -> list[str]:
+    """So that a load case whose name or form was not understood does not vanish unseen."""
+    used, cases = {array for recipe in recipes for array in recipe.arrays}, {"", *(recipe.case for recipe in recipes)}
+    unused = [array for array in arrays if array not in used] if recipes else []
+    named = any(getattr(settings, f"{role}_array") for role in _OPTIONS)
+    missed = [] if named else [array for array in unused if naming.could_be_another_case(array, cases)]
+    tensors = [f"{a.name!r} (on {a.location}s)" for a in unused if a.width in (6, 9) and a not in missed]
+    warning = (
+        f"{WARNING}{_names(missed)} may be further load cases, and were not used. "
+        "If they are, give every load case the same form and name them alike, or use a file for each."
+    )
+    return [warning] * bool(missed) + [f"These tensors were not used: {listing(tensors)}."] * bool(tensors)
 
 
 def _named(arrays: Sequence[Array], role: str, wish: str, path: Path) -> dict[Array, Meaning]:

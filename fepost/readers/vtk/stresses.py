@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fepost.errors import FepostError
+from fepost.flags import WARNING
 from fepost.model import StressField
 from fepost.readers import axes as shell_axes
 from fepost.readers.fields import at_corners, cell_nodes, sample, take
@@ -58,7 +59,24 @@ def read_stresses(source: Source, settings: Settings) -> Reading:
             field, notes = _from_global(source, tensors[0], _field(source, values, settings, None), settings)
     what = _KINDS[recipe.kind] if len(tensors) == 2 else "membrane stress alone, with no bending,"
     where = {"cell": "one value per cell", "node": "averaged at nodes", "corner": "unaveraged at nodes"}[field.location]
-    return field, [f"Read {what} from {recipe.names}: {where}.", *notes]
+    return field, [f"Read {what} from {recipe.names}: {where}.", *notes, *_blank_notes(source, field)]
+
+
+def _blank_notes(source: Source, field: StressField) -> list[str]:
+    """Some exporters write zeros for data that they lack. A solver's own zero is never exact in a loaded model."""
+    blank = np.zeros(len(field.top), bool)
+    for face in (field.top, field.bottom):
+        rows = np.flatnonzero((face[:, 0] == 0) & (face[:, 1] == 0))
+        blank[rows[~face[rows].any(axis=1)]] = True
+    if field.location != "cell" and blank.any():
+        rows = source.layout.model.corners if field.rows is None else field.rows[:, :4]
+        blank = np.asarray((blank[rows] | (rows < 0)).all(axis=1))
+    if not blank.any() or not (field.top.any() or field.bottom.any()):
+        return []
+    return [
+        f"{WARNING}{np.count_nonzero(blank)} cells have a stress of exactly zero on a face. If that stands for missing "
+        "data, their holes pass wrongly: export the results for every cell, or NaN where there are none."
+    ]
 
 
 def _field(source: Source, values: list[np.ndarray], settings: Settings, axes: np.ndarray | None) -> StressField:
@@ -128,7 +146,7 @@ def _from_local(source: Source, values: list[np.ndarray], settings: Settings) ->
     fields = [_field(source, values, settings, axes) for axes in readings]
     if len(fields) == 2 and (better := sounder(model, *fields)) is not fields[0]:
         if better is None:
-            return fields[0], ["Warning: 'Material_Orientation' was taken as axis 1; the stresses do not confirm it."]
+            return fields[0], [f"{WARNING}'Material_Orientation' was taken as axis 1; the stresses do not confirm it."]
         return better, ["'Material_Orientation' was read as a row of the rotation, which the stresses bear out."]
     origin = "Abaqus's default shell axes" if orientation is None else "the axes that 'Material_Orientation' gives"
     return fields[0], [f"The components were turned from {origin} into global ones."]
@@ -159,7 +177,7 @@ def _from_global(source: Source, tensor: Components, field: StressField, setting
         )
         if settings.axes != "global":
             raise FepostError(cause, _AXES_REMEDY + ", or --axes global to insist", path=source.path)
-        return field, [f"Warning: {cause}. They were used as global ones, as --axes asks."]
+        return field, [f"{WARNING}{cause}. They were used as global ones, as --axes asks."]
     return field, []
 
 
@@ -182,5 +200,5 @@ def _reordered(
     # In the XY plane, XDMF's own order has its zeros where VTK's has, and files come in both.
     reading = in_order(_XDMF_ORDER)
     if (better := sounder(source.layout.model, field, reading[0])) is None:
-        return field, [f"Warning: the components were read as XX YY ZZ XY YZ XZ, but could be {_XDMF_ORDER}."]
+        return field, [f"{WARNING}the components were read as XX YY ZZ XY YZ XZ, but could be {_XDMF_ORDER}."]
     return None if better is field else reading

@@ -10,6 +10,7 @@ import pytest
 
 from fepost.cli import main
 from fepost.errors import FepostError
+from fepost.flags import WARNING
 from fepost.model import Theory
 from fepost.topology import JUNCTION
 from tests.readers.vtk.grids import SAMPLES, damage, faces, free_sides, read, said
@@ -60,13 +61,38 @@ STRIP = [(4, square(0)), (4, square(10))]
 
 @pytest.mark.parametrize("kind", ["S3", "S4", "S4R", "S6", "S8R"])
 def test_each_element_type_and_step(tmp_path, kind):
-    model = read(solve(tmp_path, deck(STRIP, kind, pulls=(100, -50))))
+    model = read(solve(tmp_path, deck(STRIP, kind, pulls=(100, -50))), membrane_only=kind == "S4R")
     assert [case.name for case in model.load_cases] == ["step 1", "step 2"]
     assert free_sides(model) == 6 and (model.midsides is not None) == (kind in ("S6", "S8R"))
     assert set(model.theory) == {Theory.THICK} and not model.points[:, 2].any()
     np.testing.assert_allclose(model.thickness, 4)
     np.testing.assert_allclose(model.normals(np.arange(len(model.corners)))[:, 2], 1)
     np.testing.assert_allclose([faces(model, k)[..., 0].mean() for k in (0, 1)], [100, -50], rtol=0.01)
+
+
+def test_s4r_has_no_bending_and_is_refused(tmp_path):
+    path = solve(tmp_path, deck(STRIP, "S4R", pulls=(0, 100)))
+    for files in ([path], [path, tmp_path / "job.inp"]):
+        with pytest.raises(FepostError, match=r"job.frd: .*S4R.*--membrane-only"):
+            read(*files)
+
+
+def test_only_the_s4r_plates_of_a_mixed_model_are_set_aside(tmp_path):
+    text = deck([*STRIP, (6, square(20))]).replace("TYPE=S4, ELSET=P2", "TYPE=S4R, ELSET=P2")
+    ((reason, cells),) = read(solve(tmp_path, text)).unassessable.items()
+    assert "S4R" in reason and cells.tolist() == [2]
+
+
+@pytest.mark.parametrize("kind", ["S3", "S4", "S6"])
+def test_stiff_triangles_are_warned_of(tmp_path, kind):
+    notes = read(solve(tmp_path, deck(STRIP, kind))).notes
+    assert any(note.startswith(WARNING) and "S3" in note for note in notes) == (kind == "S3")
+
+
+def test_a_deck_that_asks_for_local_stresses_is_refused(tmp_path):
+    path = solve(tmp_path, deck(STRIP, output="3D, GLOBAL=NO"))
+    with pytest.raises(FepostError, match=r"job.inp, line \d+: \*EL FILE with GLOBAL=NO"):
+        read(path, tmp_path / "job.inp")
 
 
 @pytest.mark.parametrize("kind", ["S4", "S8R"])

@@ -8,8 +8,8 @@ import pyvista as pv
 from scipy.spatial.transform import Rotation
 
 from fepost.readers import read_model
-from fepost.readers.fields import at_centres
 from fepost.settings import load_settings
+from fepost.writers.convert import at_centres
 from tests.plates import perforated
 
 SAMPLES = Path(__file__).parents[3] / "sample_models"
@@ -50,8 +50,14 @@ def saved(grid, path, **options):
     return path
 
 
-def read(*paths, need_stress=True, **options):
-    return read_model(paths, load_settings(**options), need_stress=need_stress)
+def read(*paths, **options):
+    return read_model(paths, load_settings(**options))
+
+
+def read_mesh(*paths, **options):
+    """The model, and the problems that would stop a screening."""
+    problems = []
+    return read_model(paths, load_settings(**options), problems.append), problems
 
 
 def faces(model, case=0):

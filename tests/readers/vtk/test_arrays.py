@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fepost.errors import FepostError
+from fepost.flags import WARNING
 from tests.readers.vtk import grids
 from tests.readers.vtk.grids import FLAT, TILT, assert_holds, plate, read, said, saved, solved, with_arrays
 
@@ -37,6 +38,33 @@ def test_faces_are_found_among_other_arrays(path, names):
     _, top, bottom = plate()
     others = {"strain_top": top, "E_SNEG": top, "S_Mises_top": top[:, 0], "principal_stress_top": top[:, :3]}
     assert_holds(read(written(path, {names[1]: bottom, names[0]: top, **others})), solved())
+
+
+def warnings_of(model):
+    return " ".join(note for note in model.notes if note.startswith(WARNING))
+
+
+@pytest.mark.parametrize(
+    ("names", "warned"),
+    [
+        (("N_live", "M_live"), True),
+        (("stress_top_principal_truck", "stress_bottom_principal_truck"), True),
+        (("N_dead", "M_dead"), False),
+        (("strain_top_live", "strain_bottom_live"), False),
+    ],
+)
+def test_a_load_case_in_another_form_is_warned_of(path, names, warned):
+    _, top, bottom = plate()
+    model = read(written(path, {"stress_top_dead": top, "stress_bottom_dead": bottom} | dict.fromkeys(names, top)))
+    assert len(model.load_cases) == 1 and (names[0] in warnings_of(model)) == warned
+
+
+@pytest.mark.parametrize("on_points", [False, True])
+def test_zeros_that_may_be_missing_data_are_warned_of(path, on_points):
+    grid = solved().cell_data_to_point_data() if on_points else solved()
+    assert not warnings_of(read(saved(grid, path)))
+    grid["stress_bottom"][grid.get_cell(5).point_ids if on_points else 5] = 0
+    assert "exactly zero" in warnings_of(read(saved(grid, path)))
 
 
 @pytest.mark.parametrize("pattern", ["stress_{f}_{c}", "S{c}_{f}", "sigma_{c} {f}", "S{n}_{f}", "stress_{f}_{n}"])

@@ -5,10 +5,22 @@ import pytest
 import pyvista as pv
 
 from fepost.errors import FepostError
+from fepost.flags import WARNING
 from fepost.holes import find_holes
 from fepost.settings import Settings
 from tests.readers.vtk import grids
-from tests.readers.vtk.grids import SAMPLES, assert_holds, free_sides, part, read, said, saved, solved, unshared
+from tests.readers.vtk.grids import (
+    SAMPLES,
+    assert_holds,
+    free_sides,
+    part,
+    read,
+    read_mesh,
+    said,
+    saved,
+    solved,
+    unshared,
+)
 
 
 def kinds(model):
@@ -21,7 +33,7 @@ def mesh_of(path, cells):
     flat = np.concatenate([[len(nodes), *nodes] for _, nodes in cells])
     grid = pv.UnstructuredGrid(flat, np.array([kind for kind, _ in cells], np.uint8), points)
     grid.cell_data["thickness"] = 2.0 + np.arange(len(cells))
-    return read(saved(grid, path / "a.vtu"), need_stress=False)
+    return read_mesh(saved(grid, path / "a.vtu"))[0]
 
 
 def test_shells_are_kept_and_the_rest_is_counted(tmp_path):
@@ -31,6 +43,7 @@ def test_shells_are_kept_and_the_rest_is_counted(tmp_path):
     assert model.midsides[:3].tolist() == [[1, 5, 7, 3], [10, 14, 13, -1], [-1] * 4]
     assert model.element_ids.tolist() == [1, 2, 3, 6] and model.thickness.tolist() == [3, 4, 5, 8]
     assert model.set_aside == {"beam": 1, "solid": 1, "other": 1} and model.attached_nodes.tolist() == [0, 1, 3, 9]
+    assert any(note.startswith(WARNING) and "solid" in note for note in model.notes)
 
 
 def test_collapsed_quads_are_triangles(tmp_path):
@@ -78,7 +91,7 @@ def test_cells_with_points_of_their_own_are_merged(tmp_path, averaged):
 
 def test_a_collapsed_quad_with_points_of_its_own(tmp_path):
     mesh_of(tmp_path, [(9, [0, 1, 4, 3]), (9, [1, 2, 4, 4])])
-    model = read(saved(unshared(pv.read(tmp_path / "a.vtu")), tmp_path / "b.vtu"), need_stress=False)
+    model = read_mesh(saved(unshared(pv.read(tmp_path / "a.vtu")), tmp_path / "b.vtu"))[0]
     assert len(model.points) == 5 and free_sides(model) == 5 and model.corners[1, 3] == -1
 
 
@@ -112,7 +125,7 @@ def test_the_girder_s_crack_is_found_and_its_bolt_holes_stay_plain(tmp_path):
 def test_node_numbers_or_displacements_keep_a_crack_without_any_stress(tmp_path, cracked, witness):
     mesh = pv.UnstructuredGrid(cracked.cells, cracked.celltypes, cracked.points)
     mesh.point_data[witness] = np.arange(mesh.n_points) if witness == "node_id" else mesh.points.cumsum(axis=0)
-    model = read(saved(unshared(mesh), tmp_path / "a.vtu"), need_stress=False)
+    model = read_mesh(saved(unshared(mesh), tmp_path / "a.vtu"))[0]
     assert len(model.points) == mesh.n_points and said(model, "keeps cracks open")
 
 
