@@ -1,5 +1,6 @@
 """Array tools that let the locator treat all holes at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 from fepost.vectors import dot
 
 TURN = 2 * np.pi
+_MOST_ALIKE = 16
 
 
 def norm(a: np.ndarray) -> np.ndarray:
@@ -19,6 +21,18 @@ def to_segment(point: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndar
     along = end - start
     share = np.clip(dot(point - start, along) / np.maximum(dot(along, along), 1e-300), 0, 1)
     return start + share[..., None] * along - point
+
+
+def pairs_alike(keys: np.ndarray, wanted: Callable[[int], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs of rows i and i + gap that have the same key, of sorted `keys`, and for which wanted(gap)[i] holds."""
+    pairs = [np.zeros((2, 0), int)]
+    for gap in range(1, _MOST_ALIKE):
+        alike = keys[gap:] == keys[:-gap]
+        if not alike.any():
+            break
+        pairs.append(np.flatnonzero(alike & wanted(gap)) + np.array([[0], [gap]]))
+    one, other = np.hstack(pairs)
+    return one, other
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ Side s can be walked both ways: walk 2 s goes as its cell's corners do, walk 2 s
 
 import numpy as np
 
+from fepost.holes.arrays import pairs_alike
 from fepost.holes.folds import FOLD
 from fepost.vectors import cross, dot
 
 _HAIRPIN = np.radians(172)
-_MOST_SIDES_AT_A_NODE = 16
 
 
 def turning(tangent: np.ndarray, void: np.ndarray, next_tangent: np.ndarray, next_void: np.ndarray) -> np.ndarray:
@@ -32,17 +32,23 @@ def link(nodes: np.ndarray, tangent: np.ndarray, void: np.ndarray) -> np.ndarray
 
     # Where more sides meet, stay in the plate's plane and take the first free side met through its material.
     busy = leaving[meeting > 2]
-    pairs = np.concatenate([np.c_[busy[:-k], busy[k:]] for k in range(1, _MOST_SIDES_AT_A_NODE)])
-    pairs = pairs[origin[pairs[:, 0]] == origin[pairs[:, 1]]]
-    arrive, leave = np.r_[pairs[:, 0], pairs[:, 1]] ^ 1, np.r_[pairs[:, 1], pairs[:, 0]]
-    before, after = ((tangent[w >> 1] * (1 - 2 * (w & 1))[:, None], void[w >> 1]) for w in (arrive, leave))
-    flat = np.flatnonzero(dot(cross(*before), cross(*after)) > np.cos(FOLD))
-    flat = flat[np.argsort(turning(*before, *after)[flat])]
-    best = flat[np.unique(arrive[flat], return_index=True)[1]]
+    one, other, turn = _ways_on(origin[busy], busy, tangent, void)
+    order = np.argsort(turn)
+    arrive, leave = np.c_[one, other][order].ravel() ^ 1, np.c_[other, one][order].ravel()
+    best = np.unique(arrive, return_index=True)[1]
     arrive, leave = arrive[best], leave[best]
     following[arrive] = leave
     following[arrive[following[leave ^ 1] != arrive ^ 1]] = -1
     return following
+
+
+def _ways_on(node: np.ndarray, walks: np.ndarray, tangent: np.ndarray, void: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Of walks sorted by the node that they leave, the pairs that make a way through it in one plane, and its turn."""
+    tangent = tangent.take(walks >> 1, axis=0) * (1 - 2 * (walks & 1))[:, None]
+    void = void.take(walks >> 1, axis=0)
+    normal = cross(tangent, void)
+    one, other = pairs_alike(node, lambda gap: dot(normal[gap:], normal[:-gap]) < -np.cos(FOLD))
+    return walks[one], walks[other], turning(-tangent[one], void[one], tangent[other], void[other])
 
 
 def in_order(following: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

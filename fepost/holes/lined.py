@@ -3,9 +3,10 @@
 import numpy as np
 
 from fepost import topology
+from fepost.holes.arrays import pairs_alike
 from fepost.holes.circles import fit_circles
 from fepost.holes.folds import FOLD, fold_sides
-from fepost.holes.openings import describe
+from fepost.holes.openings import DEEP, describe
 from fepost.holes.outline import side_nodes, side_vectors, trace
 from fepost.holes.types import Opening
 from fepost.model import ShellModel
@@ -13,8 +14,7 @@ from fepost.vectors import dot
 
 _LEAST_SPAN = np.radians(80)
 """Two symmetry planes leave a quarter."""
-_DEEP, _HAIRPIN = np.radians([135, 160])
-_MOST_PLATES = 8
+_HAIRPIN = np.radians(160)
 
 
 def lined_openings(model: ShellModel) -> list[Opening]:
@@ -28,8 +28,8 @@ def lined_openings(model: ShellModel) -> list[Opening]:
     closed = ~edge.plate_ends[runs.last]
     # A crack along a stiffener leaves a loop too, but one that doubles back.
     round_a_void = edge.inner_loop[edge.chains.group[runs.first]] & (runs.max(edge.turn[runs.items]) < _HAIRPIN)
-    bend = runs.sum((edge.turn * ~edge.corner)[runs.items])
-    lined = np.where(closed, round_a_void, bend > _DEEP)
+    bend = edge.bend(runs)
+    lined = np.where(closed, round_a_void, bend > DEEP)
     arcs = np.flatnonzero(~lined & ~closed & (bend > _LEAST_SPAN / 2))
     circles = fit_circles(edge, runs[arcs])
     lined[arcs] = circles.round & circles.fine & (circles.span > _LEAST_SPAN)
@@ -43,9 +43,5 @@ def _ending_at_junctions(model: ShellModel) -> np.ndarray:
     key = topology.side_keys(*corners[:, :2].T)
     order = np.argsort(key)
     key, void = key[order], side_vectors(model, corners[order])[2]
-    ends = np.ones(len(sides), bool)
-    for gap in range(1, _MOST_PLATES):
-        pair = np.flatnonzero(key[gap:] == key[:-gap])
-        through = pair[dot(void[pair], void[pair + gap]) < -np.cos(FOLD)]
-        ends[through] = ends[through + gap] = False
-    return sides[order[ends]]
+    through = pairs_alike(key, lambda gap: dot(void[gap:], void[:-gap]) < -np.cos(FOLD))
+    return np.delete(sides[order], np.concatenate(through))

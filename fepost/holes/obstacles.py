@@ -11,6 +11,8 @@ from fepost.holes.types import Holes
 from fepost.model import ShellModel
 from fepost.vectors import cross, dot, unit
 
+_FIRST_LOOK = 96
+"""How many marks near each hole are tried first."""
 _BATCH = 2**18
 """How many pairs of a hole and a side are held at once."""
 
@@ -25,56 +27,70 @@ def clearance(model: ShellModel, holes: Holes, which: np.ndarray) -> tuple[np.nd
     distance, obstacle = np.full(len(which), np.inf), np.full(len(which), "", "U8")
     if not len(which):
         return distance, obstacle
-    from scipy.spatial import KDTree
-
-    plate, sides = _plates(model)
-    nodes = side_nodes(model, sides)[:, :2]
-    real = nodes[:, 0] != nodes[:, 1]
-    sides, nodes = sides[real], nodes[real]
-    free = model.neighbours.ravel()[sides] == topology.FREE
-    hole = _look_up(nodes, holes.sides.nodes, holes.side_hole)
-    flaw = _look_up(nodes, holes.cracks.nodes, holes.cracks.flaw) if holes.cracks else np.full(len(sides), -1)
-    own_flaw = holes.cracks.flaw_of_hole if holes.cracks else np.arange(len(holes))
-    start, end = model.points[nodes[:, 0]], model.points[nodes[:, 1]]
-
-    # Marks along the sides, so that a long side is found by its nearest part. A fourth coordinate parts the plates.
-    length = norm(end - start)
-    spacing = max(np.median(holes.radius[which]), length.mean())
-    counts = (length // spacing).astype(int) + 1
-    marks = Groups(np.arange(counts.sum()), counts)
-    share = (marks.items - marks.spread(marks.offsets) + 0.5) / marks.spread(counts)
-    apart = 8 * (norm(start - start[0]).max() + length.max())
-    places = marks.spread(start) + share[:, None] * marks.spread(end - start)
-    tree = KDTree(np.c_[places, apart * marks.spread(plate[sides >> 2])], balanced_tree=False)
-    centres = np.c_[holes.centre, apart * plate[holes.first_cell]]
-
-    def search(rows: np.ndarray, count: int) -> np.ndarray:
-        """Look among the nearest marks, and return the rows for which a nearer side may lie beyond them."""
-        own = which[rows, None]
-        reach, mark = tree.query(centres[own[:, 0]], count, distance_upper_bound=apart / 2)
-        side = marks.group[np.minimum(mark, tree.n - 1)]
-        row, column = np.nonzero(np.isfinite(reach) & (hole[side] != own) & (flaw[side] != own_flaw[own]))
-        own, other = own[row, 0], side[row, column]
-        centre, a, b = holes.centre[own], start[other], end[other]
-        mirror = (holes.kind == "partial")[own] & free[other] & (hole[other] < 0)
-        mirror[mirror] = _on_symmetry_plane(holes, own[mirror], a[mirror], b[mirror])
-        gaps = np.full(side.shape, np.inf)
-        gaps[row, column] = np.where(mirror, np.inf, norm(to_segment(centre, a, b)))
-        nearest = side[np.arange(len(rows)), gaps.argmin(axis=1)]
-        distance[rows] = gaps.min(axis=1)
-        obstacle[rows] = np.select([hole[nearest] >= 0, free[nearest]], ["hole", "edge"], "junction")
-        unsure = np.isfinite(reach[:, -1]) & (reach[:, -1] - spacing / 2 < distance[rows])
-        # A hole's real edge is its circle, which lies a little nearer than the mesh's chords.
-        circle = norm(holes.centre[hole[nearest]] - holes.centre[which[rows]]) - holes.radius[hole[nearest]]
-        distance[rows] = np.where((hole[nearest] >= 0) & (circle > 0.9 * distance[rows]), circle, distance[rows])
-        return rows[unsure]
-
-    rows, count = np.arange(len(which)), 96
+    bounds = _Bounds(model, holes, np.median(holes.radius[which]))
+    rows, count = np.arange(len(which)), _FIRST_LOOK
     while len(rows):
-        batches = np.array_split(rows, min(len(rows), len(rows) * count // _BATCH + 1))
-        rows, count = np.concatenate([search(batch, count) for batch in batches]), 3 * count
+        unsure = []
+        for batch in np.array_split(rows, min(len(rows), len(rows) * count // _BATCH + 1)):
+            distance[batch], obstacle[batch], sure = bounds.nearest(which[batch], count)
+            unsure.append(batch[~sure])
+        rows, count = np.concatenate(unsure), 3 * count
     obstacle[np.isinf(distance)] = ""
     return distance, obstacle
+
+
+class _Bounds:
+    """The sides that bound a model's plates, with marks along them so that a long side is found by its nearest part."""
+
+    def __init__(self, model: ShellModel, holes: Holes, spacing: float) -> None:
+        from scipy.spatial import KDTree
+
+        plate, sides = _plates(model)
+        nodes = side_nodes(model, sides)[:, :2]
+        real = nodes[:, 0] != nodes[:, 1]
+        sides, nodes = sides[real], nodes[real]
+        self.holes, cracks = holes, holes.cracks
+        self.start, self.end = model.points[nodes.T]
+        self.free = model.neighbours.ravel()[sides] == topology.FREE
+        self.hole = _look_up(nodes, holes.sides.nodes, holes.side_hole)
+        self.flaw = _look_up(nodes, cracks.nodes, cracks.flaw) if cracks else np.full(len(sides), -1)
+        self.flaw_of_hole = cracks.flaw_of_hole if cracks else np.arange(len(holes))
+
+        length = norm(self.end - self.start)
+        self.spacing = max(spacing, length.mean())
+        counts = (length // self.spacing).astype(int) + 1
+        self.marks = marks = Groups(np.arange(counts.sum()), counts)
+        share = (marks.items - marks.spread(marks.offsets) + 0.5) / marks.spread(counts)
+        places = marks.spread(self.start) + share[:, None] * marks.spread(self.end - self.start)
+        # A fourth coordinate sets the plates far apart.
+        self.apart = 8 * (norm(self.start - self.start[0]).max() + length.max())
+        self.tree = KDTree(np.c_[places, self.apart * marks.spread(plate[sides >> 2])], balanced_tree=False)
+        self.centres = np.c_[holes.centre, self.apart * plate[holes.first_cell]]
+
+    def nearest(self, which: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Among each hole's `count` nearest marks: the distance, the obstacle, and whether no other can be nearer."""
+        reach, mark = self.tree.query(self.centres[which], count, distance_upper_bound=self.apart / 2)
+        side = self.marks.group[np.minimum(mark, self.tree.n - 1)]
+        gaps = self._gaps(which, side, np.isfinite(reach))
+        distance, nearest = gaps.min(axis=1), side[np.arange(len(which)), gaps.argmin(axis=1)]
+        sure = reach[:, -1] - self.spacing / 2 >= distance
+        # A hole's real edge is its circle, which lies a little nearer than the mesh's chords.
+        holes, other = self.holes, self.hole[nearest]
+        circle = norm(holes.centre[other] - holes.centre[which]) - holes.radius[other]
+        distance = np.where((other >= 0) & (circle > 0.9 * distance), circle, distance)
+        return distance, np.select([other >= 0, self.free[nearest]], ["hole", "edge"], "junction"), sure
+
+    def _gaps(self, which: np.ndarray, side: np.ndarray, found: np.ndarray) -> np.ndarray:
+        """From each hole's centre to each side in its row; infinity where that side is no obstacle to it."""
+        own = which[:, None]
+        row, column = np.nonzero(found & (self.hole[side] != own) & (self.flaw[side] != self.flaw_of_hole[own]))
+        hole, other = which[row], side[row, column]
+        start, end = self.start[other], self.end[other]
+        mirror = (self.holes.kind == "partial")[hole] & self.free[other] & (self.hole[other] < 0)
+        mirror[mirror] = _on_symmetry_plane(self.holes, hole[mirror], start[mirror], end[mirror])
+        gaps = np.full(side.shape, np.inf)
+        gaps[row, column] = np.where(mirror, np.inf, norm(to_segment(self.holes.centre[hole], start, end)))
+        return gaps
 
 
 def _plates(model: ShellModel) -> tuple[np.ndarray, np.ndarray]:

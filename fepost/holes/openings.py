@@ -29,62 +29,68 @@ REASONS = {
     "Check it as a welded joint.",
     "filtered hole": "Its radius is outside --min-radius and --max-radius. Widen them to have it checked.",
 }
-_LONG_ARC = np.radians(80)
-_DEEP, _SHALLOW = np.radians([135, 30])
+DEEP = np.radians(135)
+"""An edge that bends round a void by more than this is no fillet."""
+_SHALLOW, _LONG_ARC = np.radians([30, 80])
 
 
 def find_openings(outline: Outline, holes: Circles, others: Circles, cracks: Cracks) -> list[Opening]:
     """Whatever may raise stress and is no part of a hole or its crack. `others` are the circles that are no holes."""
-    rejected = others[others.round]
     left = holes.sides.labels(len(outline)) < 0
     left[cracks.sides.items] = False
     alone = cracks.has_tip & ~np.isin(cracks.flaw_of_crack, cracks.flaw)
     openings = describe(outline, cracks.sides[alone], "crack")
 
     def add(groups: Groups, kind: str) -> None:
-        # Of groups that overlap, the one with most sides is listed.
+        """List the groups that have no side listed yet. Of groups that overlap, the one with most sides wins."""
         groups = groups[np.argsort(groups.sizes, kind="stable")]
         once = groups.labels(len(outline))[groups.items] == groups.group
         groups = groups[groups.min(left[groups.items] & once)]
         left[groups.items] = False
         openings.extend(describe(outline, groups, kind))
 
-    chain, turn = outline.chains.group, outline.chains.sum(outline.turn)
-    add(rejected.sides[~rejected.fine & (rejected.span > 0.7 * TURN) & (rejected.sides.sizes > 4)], "coarse hole")
-    bowed = outline.runs(left & _bowed(outline))
-    cornered = outline.at_start(outline.corner)[bowed.first] & outline.corner[bowed.last]
-    add(bowed[cornered], "coarse hole")
+    arcs, chain = others[others.round], outline.chains.group
+    add(arcs.sides[~arcs.fine & (arcs.span > 0.7 * TURN) & (arcs.sides.sizes > 4)], "coarse hole")
+    add(_quadratic_arcs(outline, left), "coarse hole")
     on_inner_loop = outline.inner_loop[chain]
     add(others.sides[others.conical & on_inner_loop[others.sides.first]], "cone end")
     inner = np.flatnonzero(left & on_inner_loop)
     add(Groups.by_key(inner, chain[inner]), "cut-out")
-    add(outline.chains[~outline.closed & (turn > _DEEP)], "cope")
+    add(outline.chains[~outline.closed & (outline.chains.sum(outline.turn) > DEEP)], "cope")
     # The arcs that were fitted come first: they also hold where rounding has made the edge ragged.
-    for runs in (rejected.sides, _bends(outline, left)):
-        held = (outline.beyond(runs) < 0).any(axis=1)
-        angle = runs.sum(outline.turn[runs.items] * ~outline.corner[runs.items])
-        cornered = outline.at_start(outline.corner)[runs.first] | outline.corner[runs.last]
-        # An arc of a quarter turn or so that is tangent to both its neighbours is a fillet.
-        doubtful = (angle > np.where(cornered, _SHALLOW, _DEEP)) & ~outline.are_loops(runs)
-        add(runs[doubtful & held], "cope")
-        add(runs[doubtful & ~held], "notch")
-    # A pocket of any shape, such as a square cut-out that a crack or a symmetry plane has opened to the outline.
-    runs = outline.runs(left, outline.corner & (outline.turn < 0))
-    mouth = norm(outline.end[runs.last] - outline.start[runs.first])
-    narrow = mouth < 0.55 * runs.sum(outline.length[runs.items])
-    add(runs[narrow & (outline.inner_turn(runs) > _DEEP) & ~outline.are_loops(runs)], "notch")
+    for runs in (arcs.sides, _bends(outline, left)):
+        notches = runs[_deeper_than_fillets(outline, runs)]
+        held = outline.beyond(notches).min(axis=1) < 0
+        add(notches[held], "cope")
+        add(notches[~held], "notch")
+    add(_pockets(outline, left), "notch")
     return openings
 
 
-def _bowed(outline: Outline) -> np.ndarray:
-    """Whether each side is a quadratic cell's that curves round the void by too much for its corners to show."""
-    model = outline.model
-    if model.midsides is None:
-        return np.zeros(len(outline), bool)
-    midside = model.midsides[outline.cell, outline.side & 3]
-    depth = dot((outline.start + outline.end) / 2 - model.points[midside], outline.void)
-    # An arc lies tan(angle / 4) half-chords from its chord.
-    return (midside >= 0) & (depth > np.tan(_LONG_ARC / 4) * outline.length / 2)
+def _deeper_than_fillets(outline: Outline, runs: Groups) -> np.ndarray:
+    """A fillet is an arc of a quarter turn or so that is tangent to both its neighbours."""
+    cornered = outline.at_start(outline.corner)[runs.first] | outline.corner[runs.last]
+    return (outline.bend(runs) > np.where(cornered, _SHALLOW, DEEP)) & ~outline.are_loops(runs)
+
+
+def _pockets(outline: Outline, member: np.ndarray) -> Groups:
+    """Pockets of any shape, such as a square cut-out that a crack or a symmetry plane has opened to the outline."""
+    runs = outline.runs(member, outline.corner & (outline.turn < 0))
+    mouth = norm(outline.end[runs.last] - outline.start[runs.first])
+    narrow = mouth < 0.55 * runs.sum(outline.length[runs.items])
+    return runs[narrow & (outline.inner_turn(runs) > DEEP) & ~outline.are_loops(runs)]
+
+
+def _quadratic_arcs(outline: Outline, member: np.ndarray) -> Groups:
+    """Runs, from corner to corner, of quadratic sides that curve round the void by too much for their ends to show."""
+    model, bowed = outline.model, np.zeros(len(outline), bool)
+    if model.midsides is not None:
+        midside = model.midsides[outline.cell, outline.side & 3]
+        depth = dot((outline.start + outline.end) / 2 - model.points[midside], outline.void)
+        # The middle of an arc lies tan(angle / 4) half-chords from its chord.
+        bowed = (midside >= 0) & (depth > np.tan(_LONG_ARC / 4) * outline.length / 2)
+    runs = outline.runs(member & bowed)
+    return runs[outline.at_start(outline.corner)[runs.first] & outline.corner[runs.last]]
 
 
 def _bends(outline: Outline, member: np.ndarray) -> Groups:

@@ -120,6 +120,10 @@ class Outline:
         """How far the edge turns between each run's first side and its last."""
         return runs.sum(self.turn[runs.items]) - self.turn[runs.last]
 
+    def bend(self, runs: Groups) -> np.ndarray:
+        """How far the edge turns along each run, corners left out."""
+        return runs.sum((self.turn * ~self.corner)[runs.items])
+
     def runs(self, member: np.ndarray, cut: np.ndarray | bool = False) -> Groups:
         """Unbroken stretches of the `member` sides, each in order, also broken after the sides marked `cut`."""
         sides = np.flatnonzero(member)
