@@ -26,7 +26,7 @@ UNCERTAIN = Flag(
 def assess(model: ShellModel, edge: EdgeStress, settings: Settings) -> Screening:
     """Eqs. 25 and 10 on every hole. Without a yield stress there are ranges, but no limit and no utilisation."""
     holes, cases = edge.holes, len(edge.load_cases)
-    if settings.stress_ratio == "auto" and cases == 1:
+    if settings.stress_ratio == "auto" and cases == 1 and not settings.with_unloaded:
         raise FepostError(
             "--stress-ratio auto needs the states that the structure moves between, but one load case is only a range",
             "Give the states with dead load in them, or give the ratio as a number",

@@ -51,11 +51,3 @@ def _focus(stress: np.ndarray) -> np.ndarray:
 def _mean_products(values: np.ndarray, weight: np.ndarray) -> np.ndarray:
     share = weight / np.maximum(weight.sum(axis=1, keepdims=True), 1e-300)
     return (values * share[..., None]).transpose(0, 2, 1) @ values
-
-
-def mesh_uncertainty(size: np.ndarray, loaded: np.ndarray) -> np.ndarray:
-    """The solver's own relative error where the cells on the edge are `size` radii across, which no fit can see.
-
-    A loaded edge peaks in a kink, where the bearing ends; that error falls only in step with the mesh.
-    """
-    return 0.012 + np.where(loaded, 0.15 * size, 0.08 * size**2)

@@ -49,14 +49,6 @@ def barriers(model: ShellModel, patches: Patches) -> np.ndarray:
     return barrier
 
 
-def cell_size(rim: Rim, patches: Patches) -> np.ndarray:
-    """For each arc, how large the cells on its edge are, in radii: their mean width or depth, whichever is more."""
-    holes, first = rim.holes, patches.layer == 0
-    arc = patches.arc[first]
-    distance = cylindrical(holes, holes.arcs.hole[arc], patches.centre[first])[1]
-    return np.maximum(rim.step, 2 * (np.bincount(arc, distance) / np.bincount(arc) / holes.radius[holes.arcs.hole] - 1))
-
-
 def grow(model: ShellModel, rim: Rim, layers: float) -> Patches:
     """Walk out from every edge at once, cell by cell, never across a junction, a fold, a step or a crack."""
     holes, size = rim.holes, len(model.corners)

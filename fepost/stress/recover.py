@@ -10,10 +10,10 @@ from fepost.holes.types import Holes
 from fepost.model import ShellModel, Theory
 from fepost.progress import Progress, silent
 from fepost.settings import Settings
-from fepost.stress import errors, trefftz
+from fepost.stress import coarseness, errors, trefftz
 from fepost.stress.gathering import gather
 from fepost.stress.nodal import NodalReading
-from fepost.stress.patches import cell_size, grow
+from fepost.stress.patches import grow
 from fepost.stress.reasons import reasons
 from fepost.stress.rim import POINTS, Rim
 from fepost.stress.types import EdgeStress
@@ -53,6 +53,9 @@ def edge_stress(model: ShellModel, holes: Holes, settings: Settings, progress: P
 
     first_arc = np.searchsorted(hole, np.arange(len(holes)))
     loaded = np.logical_or.reduceat(solution.loaded, first_arc) | _held(model, rim)
+    smeared = near.samples.slot is not None and model.midsides is None
+    on_edge = np.maximum.reduceat(coarseness.edge_error(rim, patches, loaded[hole], smeared), first_arc)
+    in_ligament = np.maximum.reduceat(coarseness.ligament_error(model, rim, patches), first_arc)
     fitted = EdgeStress(
         holes=holes,
         load_cases=names,
@@ -64,9 +67,9 @@ def edge_stress(model: ShellModel, holes: Holes, settings: Settings, progress: P
         thin=thin,
         loaded=loaded,
         error_products=np.add.reduceat(solution.error_products, first_arc),
-        mesh_uncertainty=errors.mesh_uncertainty(np.maximum.reduceat(cell_size(rim, patches), first_arc), loaded),
+        mesh_uncertainty=np.hypot(on_edge, in_ligament),
         reason=reason,
-        flags={LOADED: loaded},
+        flags={LOADED: loaded, coarseness.NARROW: in_ligament > 0.1},
         notes=notes,
     )
     return fitted if near.plain is None else _as_read(fitted, near.plain)

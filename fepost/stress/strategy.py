@@ -57,7 +57,7 @@ def in_windows(batch: Batch, action: Action, nodal: bool) -> Estimate:
         better = thick.misfit.sum(axis=1) < estimate.misfit[doubt].sum(axis=1)
         estimate.put(doubt[better], thick.take(better))
     if len(suspect := np.flatnonzero(np.any(estimate.misfit > _SUSPECT, axis=1))):
-        loaded = suspect[_is_loaded(batch.take(suspect), action, estimate.misfit[suspect])]
+        loaded = suspect[_is_loaded(batch.take(suspect), action, nodal, estimate.misfit[suspect])]
         if len(loaded):
             estimate.put(loaded, _windowed(batch.take(loaded), action, nodal, free=False))
             estimate.loaded[loaded] = True
@@ -90,11 +90,15 @@ def _windowed(batch: Batch, action: Action, nodal: bool, *, free: bool) -> Estim
     return Estimate.of(batch, fit, [shorter, lower])
 
 
-def _is_loaded(batch: Batch, action: Action, free_misfit: np.ndarray) -> np.ndarray:
+def _is_loaded(batch: Batch, action: Action, nodal: bool, free_misfit: np.ndarray) -> np.ndarray:
     """Whether, left to itself, the fit puts a clear radial stress on the edge and then matches twice as well."""
     modes, edge = _modes(batch, action, 2, free=False, ring=False)
     windows = Windows(batch, 12, np.full(len(batch.span), _WIDEST))
-    fit = windows.fit(readings(modes, batch.rho, batch.angle, batch.spread, False)[0], edge, batch.weight)
+    # Nodal averages put a radial stress on a free edge too, unless the modes are averaged alike.
+    design = (
+        readings(modes, batch.rho, batch.angle, batch.spread, nodal)[0] if nodal else modes.at(batch.rho, batch.angle)
+    )
+    fit = windows.fit(design, edge, batch.weight)
     # A junction at an arc's end loads the edge there, and is no fastener.
     inside = batch.closed[:, None] | (np.abs(batch.edge_angle) <= (batch.span / 2 - batch.step)[:, None])
     bearing = np.abs(errors.with_changes(fit.radial) * inside[..., None]).max(axis=1) > _BEARING[action] * batch.scale

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from fepost.model import ShellModel
 from fepost.progress import Progress
@@ -102,11 +103,13 @@ def _run(
             solution.loaded[arcs[todo]] |= estimate.loaded
             waiting[part, arcs[todo]] = False
 
-    batches = list(_batches(problem, np.flatnonzero(chosen.any(axis=0)), _BATCH if spread is None else _BATCH // 4))
+    batches = list(_batches(problem, np.flatnonzero(chosen.any(axis=0)), _BATCH if spread is None else _BATCH // 2))
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
     try:
-        for done, _ in enumerate(pool.map(fit, batches)):
-            progress("Fitting edge stresses", done + 1, len(batches))
+        # The matrices are small: BLAS's own threads would only get in the batches' way.
+        with threadpool_limits(1):
+            for done, _ in enumerate(pool.map(fit, batches)):
+                progress("Fitting edge stresses", done + 1, len(batches))
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -115,6 +115,16 @@ def test_regions_set_the_yield_stress_and_ignore_holes():
     assert not result.exceeds(1.1)
 
 
+def test_a_hole_in_two_regions_takes_the_safe_side():
+    model = replace(plate_model(100), sets={"SLIVER": np.arange(1)})
+    hole = worst(
+        model, yield_stress=235, region=[{"set": "sliver", "yield_stress": 460, "ignore": True, "finish": "punched"}]
+    )
+    assert (hole["yield_stress"], hole["verdict"], hole["flags"]) == (235, "fail", ["punched"])
+    with pytest.raises(fepost.FepostError, match="H1 lies in regions that differ in curve"):
+        fepost.assess_life(model, curve="notch-drilled", cycles=1e6, region=[{"set": "sliver", "curve": "bearing"}])
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -157,6 +157,17 @@ def test_noise_shows_in_the_uncertainty_but_that_of_the_dead_load_does_not():
     assert uncertainty(live + noise, 2 * live + noise) < 0.025
 
 
+@pytest.mark.parametrize(("rings", "flagged"), [(1, True), (2, True), (6, False)])
+def test_a_narrow_strip_with_few_cells_across_never_passes_quietly(rings, flagged):
+    z, quads = ring_mesh(32, rings, outer=4 / 3)
+    stress = 100 * kirsch(z[quads].mean(1), 12)
+    hole = fepost.screen(
+        model_of(np.c_[z.real, z.imag, 0 * z.real], quads, {"a": (stress, stress)}), yield_stress=355
+    ).rows[0]
+    assert ("coarse-ligament" in hole["flags"]) == flagged
+    assert hole["verdict"] == ("marginal" if flagged else "pass")
+
+
 def test_load_cases_at_different_positions_are_refused():
     model = plate_model(100)
     nodal = np.ones((len(model.points), 6))
