@@ -13,6 +13,7 @@ from fepost.errors import FepostError
 from fepost.version import __version__
 
 if TYPE_CHECKING:
+    from fepost import calc, crack
     from fepost.api import assess_life, edge_stress, find_holes, read, screen
     from fepost.holes.types import Holes, Opening
     from fepost.model import LoadCase, ShellModel, StressField
@@ -31,6 +32,8 @@ __all__ = [
     "StressField",
     "__version__",
     "assess_life",
+    "calc",
+    "crack",
     "edge_stress",
     "find_holes",
     "read",
@@ -49,6 +52,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("calc", "crack"):
+        return import_module(f"fepost.{name}")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"fepost.{module}"), name)
