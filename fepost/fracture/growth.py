@@ -10,16 +10,22 @@ from fepost.fracture.law import ParisLaw
 from fepost.fracture.per_sample import PerSample, Values
 from fepost.fracture.spectrum import Spectrum
 
-TOLERANCE = 3e-4
-"""A panel is halved until its two rules agree this well; the finer rule, which is kept, is far closer still."""
+TOLERANCE = 1e-3
+"""A panel is halved until its two rules agree this well; the finer rule, which is kept, is some ten times closer."""
 MAX_HALVINGS = 32
+PANELS = 2048
+"""How many are evaluated at a time: so few that their arrays stay in the cache."""
 AT_THRESHOLD = 1 - 1e-7
 """Closer to the threshold than this, the rate is rounding error, and the crack counts as stopped."""
 
 # Lobatto's 4-point rule and its 7-point Kronrod extension, on [0, 1]. Both include the ends, where cracks stop.
-_NODES = (1 + np.array([-1, -((2 / 3) ** 0.5), -(0.2**0.5), 0, 0.2**0.5, (2 / 3) ** 0.5, 1])[:, None]) / 2
+_POINTS = np.array([-1, -((2 / 3) ** 0.5), -(0.2**0.5), 0, 0.2**0.5, (2 / 3) ** 0.5, 1])
+_NODES = (1 + _POINTS[:, None]) / 2
 _COARSE = np.array([1, 0, 5, 0, 5, 0, 1]) / 12
 _FINE = np.array([77, 432, 625, 672, 625, 432, 77]) / 2940
+# Where a spectrum's level joins in, the rate leaps, and the two can agree by chance. So their difference has an odd
+# partner, which is zero for polynomials up to degree 4.
+_RULES = np.array([_FINE, _FINE - _COARSE, (_FINE - _COARSE) * _POINTS])
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +37,7 @@ class Geometry(PerSample, ABC):
         """dK / (S sqrt(pi size)), for the stress range S that the geometry names."""
 
     def kinks(self) -> tuple[Values, ...]:
-        """The sizes, rising, at which `factor` has a corner. Naming them saves time; accuracy does not need it."""
+        """The sizes, rising, at which `factor` has a corner or turns steep. Naming them saves time."""
         return ()
 
     def length(self, size: np.ndarray) -> np.ndarray:
@@ -83,13 +89,12 @@ def _integrate(integrand: Callable[[np.ndarray, np.ndarray], np.ndarray], edges:
     for halvings_left in range(MAX_HALVINGS, -1, -1):
         if not len(samples):
             break
-        width = width / 2
-        start, width, samples = np.concatenate([start, start + width]), np.tile(width, 2), np.tile(samples, 2)
-        values = integrand(start + width * _NODES, samples)
-        fine = _FINE @ values
+        parts = (slice(at, at + PANELS) for at in range(0, len(samples), PANELS))
+        fine, even, odd = np.hstack([_RULES @ integrand(start[at] + width[at] * _NODES, samples[at]) for at in parts])
         # Written so that an infinite or undefined panel counts as finished.
-        rough = (np.abs(fine - _COARSE @ values) > TOLERANCE * fine) & (halvings_left > 0)
+        rough = (np.abs(even) + np.abs(odd) > TOLERANCE * fine) & (halvings_left > 0)
         total += np.bincount(samples[~rough], (fine * width)[~rough], len(total))
         rough &= np.isfinite(total[samples])
-        start, width, samples = start[rough], width[rough], samples[rough]
+        start, half = start[rough], width[rough] / 2
+        start, width, samples = np.concatenate([start, start + half]), np.tile(half, 2), np.tile(samples[rough], 2)
     return total

@@ -19,7 +19,7 @@ from fepost.fracture.stages import Detail, Draw, Stage
 from fepost.progress import Progress, silent
 from fepost.settings import Settings
 
-CHUNK = 2048
+CHUNK = 8192
 """Samples in memory at a time."""
 DEFAULT_SAMPLES = 10_000
 _COMMON = ("stress_range", "initial", "final", *LAW_INPUTS, "samples", "seed", "sensitivity", "by_cycles")

@@ -85,7 +85,7 @@ QUANTITIES = {
     "tensile_strength": Quantity("stress", 200, 2500),
     "radius": Quantity("length", 0.2, 5000),
     "thickness": Quantity("length", 0.2, 500),
-    "width": Quantity("length", 1, 1e7),
+    "width": Quantity("length", 1, 1e12),
     "initial": Quantity("length", 1e-3, 1e4),
     "final": Quantity("length", 1e-3, 1e5),
     "initiation_slope": Quantity(None, 2, 30),

@@ -7,7 +7,7 @@ import numpy as np
 from fepost.errors import FepostError
 from fepost.fatigue import miner
 from fepost.fatigue.loading import Loading
-from fepost.flags import Flag
+from fepost.flags import WARNING, Flag
 from fepost.fracture.details.hole import FLAW
 from fepost.fracture.distributions import Distribution
 from fepost.fracture.geometries.ligament import DEPTHS, LARGEST_SHARE, LigamentCrack
@@ -17,6 +17,7 @@ from fepost.fracture.law import ParisLaw, doubts
 from fepost.fracture.profiles import cell_ratios, profiles
 from fepost.fracture.quantities import QUANTITIES
 from fepost.fracture.spectrum import Block, Spectrum
+from fepost.fracture.stages import Draw
 from fepost.holes import clearance
 from fepost.progress import Progress, silent
 from fepost.result import Column, Screening
@@ -55,22 +56,17 @@ SHORT_GROWTH = Flag(
 
 def crack_inputs(settings: Settings) -> tuple[ParisLaw, float, float]:
     """The law, and the initial and the final size; refused here if they are impossible."""
-    inputs, _ = read_inputs("life", ("initial", "final", *LAW_INPUTS), lambda given: DEFAULTS | given, settings, {})
+    sizes = {"initial": settings.initial, "final": settings.final}
+    typed = {name: f"{size}mm" for name, size in sizes.items() if size}
+    inputs, _ = read_inputs("life", (*sizes, *LAW_INPUTS), lambda given: DEFAULTS | given, settings, typed)
     if scattered := [name for name, value in inputs.items() if isinstance(value, Distribution)]:
         raise FepostError(
             f"{scattered[0]} has a distribution, but `life` takes fixed values",
             "Give a number under [crack.life]",
             path=settings.config,
         )
-    initial, final = settings.initial or inputs["initial"], settings.final or inputs["final"]
-    for name, size in (("initial", initial), ("final", final)):
-        QUANTITIES[name].parse(size / settings.units.factor("length"), name, settings.units, inputs["exponent"])
-    if final <= initial:
-        sizes = [settings.units.show(size, "length") for size in (initial, final)]
-        raise FepostError(
-            f"initial is {sizes[0]}, which is not less than the final size, {sizes[1]}", "Give a larger --final"
-        )
-    return ParisLaw(inputs["coefficient"], inputs["exponent"], inputs["threshold"]), initial, final
+    Draw({name: np.array([inputs[name]]) for name in sizes}, inputs, settings.units).require_growth()
+    return ParisLaw(inputs["coefficient"], inputs["exponent"], inputs["threshold"]), inputs["initial"], inputs["final"]
 
 
 def add_crack_growth(
@@ -113,7 +109,7 @@ def add_crack_growth(
         result,
         columns={**result.columns, **columns},
         flags=result.flags | flags | {SHORT_GROWTH: loadings < 1},
-        assumptions=(*result.assumptions, *_assumptions(words, loading), *doubts(law)),
+        assumptions=(*result.assumptions, *_assumptions(words, loading), *(WARNING + doubt for doubt in doubts(law))),
         details={**result.details, "crack_growth": shown},
     )
 

@@ -39,6 +39,8 @@ class Spectrum(PerSample):
         It is piecewise linear in the cut, so one look-up is exact however many levels the spectrum has.
         The blocks lie side by side on one axis, block n between 2n and 2n + 1.
         """
+        if self.blocks == (CONSTANT_AMPLITUDE,):
+            return lambda cut, block: np.maximum(1 - cut, 0.0)
         knots, means = [], []
         for place, block in enumerate(self.blocks):
             cuts = np.concatenate([[0.0], block.fractions**exponent])

@@ -12,6 +12,9 @@ from fepost.fracture.law import ParisLaw
 from fepost.fracture.spectrum import Spectrum
 from fepost.units import Units
 
+ENDURANCE = 0.45
+"""The endurance limit at a notch, over the tensile strength."""
+
 
 @dataclass(frozen=True, eq=False)
 class Growth:
@@ -38,11 +41,13 @@ class Initiation:
     """The notch's stress over the stated one."""
     tensile_strength: np.ndarray
     slope: np.ndarray
+    doubts: dict[str, np.ndarray]
+    """Warnings, each with the samples that it applies to."""
     name: str = "initiation"
 
     def cycles(self, law: ParisLaw, spectrum: Spectrum) -> np.ndarray:
         """Infinite where no range exceeds the endurance limit. Otherwise those below it count, at slope 2k - 1."""
-        largest = spectrum.stress_range * self.concentration / (0.45 * self.tensile_strength)
+        largest = spectrum.stress_range * self.concentration / (ENDURANCE * self.tensile_strength)
         (block,) = spectrum.blocks
         damage = np.zeros(len(largest))
         for fraction, share in zip(block.fractions, block.shares, strict=True):
@@ -51,7 +56,7 @@ class Initiation:
         return np.where(largest > 1, 10 ** (6.4 - 2.5 / self.slope) / damage, np.inf)
 
     def outside_range(self) -> dict[str, np.ndarray]:
-        return {}
+        return self.doubts
 
 
 Stage = Growth | Initiation

@@ -1,34 +1,54 @@
 """100,000 weld toes at once, against a loop over scipy's quad:  python -m tests.benchmarks.toe"""
 
+import math
 import time
 import tracemalloc
 import warnings
 
 import numpy as np
 from scipy.integrate import IntegrationWarning, quad
+from scipy.special import ellipe
 
 from fepost.fracture.details.toe import TOE
+from fepost.fracture.geometries.toe import gradient_factor
 from fepost.fracture.problem import Problem
 from fepost.settings import Settings
 
-SAMPLES, LOOPED, TARGET = 100_000, 100, 30
+SAMPLES, LOOPED, TARGET = 100_000, 1000, 30
+DEPTHS = np.geomspace(0.005, 9, 217)
+"""Those of the table of Fg."""
+
+
+def slowness(stress, crack, law):
+    """Cycles per unit of ln a for one toe, in plain floats. What does not change with the depth is worked out once."""
+    log_depths = np.log(DEPTHS).tolist()
+    fg = gradient_factor(crack.flank_angle, crack.toe_radius, DEPTHS).tolist()
+    first, coefficient, exponent = float(crack.aspect_ratio), float(law.coefficient), law.exponent
+    cut = float(law.threshold) ** exponent
+
+    def integrand(log_size):
+        size, place = math.exp(log_size), (log_size - log_depths[0]) / (log_depths[1] - log_depths[0])
+        step = min(int(place), len(fg) - 2)
+        shape = first + max(size - 1, 0) / 8 * (1 / 3 - first)
+        turn = math.pi * size / 20
+        factor = (1.12 - 0.12 * shape) / float(ellipe(1 - shape * shape)) * math.sqrt(math.tan(turn) / turn)
+        factor *= fg[step] + (place - step) * (fg[step + 1] - fg[step])
+        return size / (coefficient * ((stress * math.sqrt(math.pi * size) * factor) ** exponent - cut))
+
+    return integrand
 
 
 def looped(run, tolerance):
-    """One call of quad for each sample, on the same geometry, in ln a and told where the corner is."""
-    (stage,), law, lives = run.stages, run.law, []
+    """One call of quad for each sample, in ln a and told where the corner is."""
+    (stage,), lives = run.stages, []
     for sample in range(len(stage.initial)):
-        crack, constants = stage.geometry.take(sample), law.take(sample)
-        stress = run.spectrum.stress_range[sample]
-
-        def slowness(log_size, crack=crack, law=constants, stress=stress):
-            size = np.exp([log_size])
-            intensity = (stress * np.sqrt(np.pi * size) * crack.factor(size))[0]
-            return size[0] / (law.coefficient * (intensity**law.exponent - law.threshold**law.exponent))
-
-        ends = np.log([stage.initial[sample], stage.final[sample]])
-        grows = slowness(ends[0]) > 0
-        lives.append(quad(slowness, *ends, points=[0.0], epsabs=0, epsrel=tolerance, limit=200)[0] if grows else np.inf)
+        stress = float(run.spectrum.stress_range[sample])
+        integrand = slowness(stress, stage.geometry.take(sample), run.law.take(sample))
+        ends = math.log(stage.initial[sample]), math.log(stage.final[sample])
+        grows = integrand(ends[0]) > 0
+        lives.append(
+            quad(integrand, *ends, points=[0.0], epsabs=0, epsrel=tolerance, limit=200)[0] if grows else np.inf
+        )
     return np.array(lives)
 
 

@@ -154,6 +154,8 @@ def test_a_bad_settings_file_is_named(tmp_path, text, cause):
         ("hole --shape through --radius 10 --stress-range 100 --final 50", "past 1.7 radii"),
         ("hole --shape through --radius 10 --stress-range 100 --width 30", "width correction"),
         ("hole --shape corner --radius 30 --thickness 8 --stress-range 100", "Newman and Raju"),
+        (f"{HOLE} --finish drilled --initial 1 --final 10", "a crack already"),
+        ("hole --finish drilled --radius 10 --thickness 12 --stress-range 70 --final 10", "limit of FAT 90"),
         ("toe --stress-range 130 --flank-angle 85", "flank angle is outside"),
         ("toe --stress-range 130 --toe-radius 8", "toe radius is outside"),
         ("toe --stress-range 130 --thickness 30", "9 to 12 mm"),

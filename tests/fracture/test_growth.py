@@ -97,3 +97,18 @@ def test_constants_carry_their_units():
     rate = law.coefficient * ((10 * 1000**0.5) ** law.exponent - law.threshold**law.exponent)
     assert rate == pytest.approx(9.69e-9 * (10**2.9 - 2.5**2.9))
     assert intensity_unit("ksi√in") / intensity_unit("MPa*m^0.5") == pytest.approx(1.0988, rel=1e-4)
+
+
+def test_a_level_that_joins_in_and_makes_the_rate_leap_is_integrated_as_well():
+    # With m = 2 the rate is linear in the size, before and after the many small ranges pass the threshold.
+    law, shares, joins = ParisLaw(1e-10, 2.0, 100.0), np.array([0.999, 0.001]), np.geomspace(1.01, 19, 3000)
+    small = 100 / np.sqrt(np.pi * joins)
+    alone = 0.001 * np.pi * (5 * small) ** 2
+    both = alone + 0.999 * np.pi * small**2
+    exact = (
+        np.log((alone * joins - 10) / (alone - 10)) / alone + np.log((both * 20 - 1e4) / (both * joins - 1e4)) / both
+    )
+    spectrum = Spectrum(5 * small, (Block(np.array([0.2, 1.0]), shares),))
+    assert growth_cycles(Griffith(), law, spectrum, np.ones(3000), np.full(3000, 20.0)) == pytest.approx(
+        exact / 1e-10, 1e-3
+    )

@@ -3,12 +3,13 @@
 import numpy as np
 
 from fepost.errors import FepostError
+from fepost.fatigue.curves import NET_SECTION
 from fepost.fatigue.net_section import net_kt
 from fepost.fracture.distributions import Distribution
 from fepost.fracture.geometries.part_through import PartThroughCrack, bore_crack, corner_crack
 from fepost.fracture.geometries.through import ThroughCrack
 from fepost.fracture.inputs import Inputs
-from fepost.fracture.stages import Detail, Draw, Growth, Initiation, Stage
+from fepost.fracture.stages import ENDURANCE, Detail, Draw, Growth, Initiation, Stage
 
 FLAW = 0.064
 """mm: the roughness that EN 1090 allows on a cut edge of a 30 mm plate."""
@@ -57,9 +58,26 @@ def stages(draw: Draw) -> list[Stage]:
     if finish:
         chain.append(Growth("through crack", through, np.minimum(crack.length(depth[None])[0], final), final))
     if finish == "drilled":
-        gross_kt = net_kt(2 * radius, width) / (1 - 2 * radius / width)
-        chain.insert(0, Initiation(gross_kt, draw["tensile_strength"], draw["initiation_slope"]))
+        chain.insert(0, _initiation(draw, width))
     return chain
+
+
+def _initiation(draw: Draw, width: np.ndarray) -> Initiation:
+    diameter, stress, strength = 2 * draw["radius"], draw["stress_range"], draw["tensile_strength"]
+    net_over_gross = 1 / (1 - diameter / width)
+    gross_kt = net_kt(diameter, width) * net_over_gross
+    endless = stress * gross_kt <= ENDURANCE * strength
+    doubts = {
+        "The life includes the time to start a crack, but a flaw as large as --initial is a crack already. For one "
+        "that was found, or that an inspection may miss, use --finish punched, which grows from the first cycle.": (
+            draw["initial"] > FLAW_SCATTER.high
+        ),
+        "No crack starts by Haibach's estimate, but the net stress is above the fatigue limit of FAT 90, which rests "
+        "on tests. Do not count on the run-out: see `fepost calc hole --width`.": (
+            endless & (stress * net_over_gross >= NET_SECTION["drilled"].knee_range)
+        ),
+    }
+    return Initiation(gross_kt, strength, draw["initiation_slope"], doubts)
 
 
 def assumptions(inputs: Inputs) -> list[str]:

@@ -36,6 +36,9 @@ class ThroughCrack(Geometry):
         infinite_plate = np.where(ratio > 1, np.maximum(fit, two_crack_factor(1 / (1 + ratio))), fit)
         return infinite_plate * width_factor(self.radius, size, self.width)
 
+    def kinks(self) -> tuple[Values, ...]:
+        return (FIT_ENDS * self.radius,)
+
     def outside_range(self, initial: np.ndarray, final: np.ndarray) -> dict[str, np.ndarray]:
         return {
             f"The through crack grows past {FIT_ENDS} radii, out of the range of Baptista and Nussbaumer's fit; "

@@ -7,6 +7,7 @@ import json
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
+from itertools import product
 
 import numpy as np
 
@@ -35,12 +36,23 @@ def _table() -> tuple[list[np.ndarray], np.ndarray]:
 
 def gradient_factor(flank_angle: Values, toe_radius: Values, depth: np.ndarray) -> np.ndarray:
     """Fg of the tabulated joint; outside the table, the value at its edge."""
-    from scipy.ndimage import map_coordinates
-
     axes, values = _table()
-    point = (flank_angle, np.log(toe_radius), np.log(depth))
-    places = np.broadcast_arrays(*((x - axis[0]) / (axis[1] - axis[0]) for x, axis in zip(point, axes, strict=True)))
-    return map_coordinates(values, places, order=1, mode="nearest")
+    (i, along_i), (j, along_j), (k, along_k) = map(_place, axes, (flank_angle, np.log(toe_radius), np.log(depth)))
+    # scipy's map_coordinates would find a toe's four curves again for each depth, and take three times as long.
+    flat, (_, radii, depths) = values.ravel(), values.shape
+    first, before, after = (i * radii + j) * depths + k, np.zeros(()), np.zeros(())
+    for up_i, up_j in product((0, 1), repeat=2):
+        weight = (along_i if up_i else 1 - along_i) * (along_j if up_j else 1 - along_j)
+        curve = flat[(up_i * radii + up_j) * depths :]
+        before, after = before + weight * curve.take(first), after + weight * curve[1:].take(first)
+    return before + along_k * (after - before)
+
+
+def _place(axis: np.ndarray, value: Values) -> tuple[np.ndarray, np.ndarray]:
+    """The step of an even axis in which a value lies, and how far along it."""
+    place = np.clip((value - axis[0]) / (axis[1] - axis[0]), 0, len(axis) - 1 - 1e-9)
+    step = place.astype(int)
+    return step, place - step
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +73,13 @@ class ToeCrack(Geometry):
         change = np.clip((depth - SHAPE_HOLDS) / (SHAPE_ENDS - SHAPE_HOLDS), 0, 1)
         shape = self.aspect_ratio + change * (LAST_SHAPE - self.aspect_ratio)
         fs_fe = (1.12 - 0.12 * shape) / ellipe(1 - shape**2)
-        ft = np.sqrt(np.tan(np.pi / 2 * depth) / (np.pi / 2 * depth))
+        turn = np.pi / 2 * depth
+        ft = np.sqrt(np.tan(turn) / turn)
         return fs_fe * ft * gradient_factor(self.flank_angle, self.toe_radius * scale, size * scale)
 
     def kinks(self) -> tuple[Values, ...]:
-        return SHAPE_HOLDS * self.thickness, SHAPE_ENDS * self.thickness
+        # Past half the thickness, Ft rises fast.
+        return SHAPE_HOLDS * self.thickness, self.thickness / 2, SHAPE_ENDS * self.thickness
 
     def outside_range(self, initial: np.ndarray, final: np.ndarray) -> dict[str, np.ndarray]:
         (angles, radii, depths), scale = _table()[0], THICKNESS / self.thickness
