@@ -62,9 +62,10 @@ def hole(
     """
     settings = typed.check_settings(yield_stress, stress_ratio, finish, partial_factor, units)
     given = typed.sizes(settings.units, "length", radius=radius)
-    given |= typed.optional(settings.units, "length", width=width)
     given |= typed.ranges(settings.units, membrane=membrane, bending=bending)
     given["thickness"] = values.thickness(thickness, "thickness", settings.units)
+    if width is not None:
+        given["width"] = values.size("length")(width, "width", settings.units)
     if roughness is not None:
         given["roughness"] = typed.microns(roughness, "roughness")
     return holes.hole(**given, settings=settings).plain()

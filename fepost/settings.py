@@ -174,8 +174,10 @@ def read_table(path: Path) -> dict[str, Any]:
     if _nested_beyond(MAX_NESTING, table):
         raise _too_deep(path)
     table = _by_name(table, path)
-    if (schema := table.pop("schema", SCHEMA)) != SCHEMA:
-        raise FepostError(f"Has schema {schema!r}; this fepost reads {SCHEMA}", "Upgrade fepost", path=path)
+    if not re.fullmatch(rf"{SCHEMA}(\.0)?", schema := str(table.pop("schema", SCHEMA)).strip()):
+        later = schema.isdecimal() and float(schema) > SCHEMA
+        remedy = "Upgrade fepost" if later else f"Write schema = {SCHEMA}, or leave it out"
+        raise FepostError(f"Has schema {schema[:40]}; this fepost reads {SCHEMA}", remedy, path=path)
     return table
 
 

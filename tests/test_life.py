@@ -201,3 +201,9 @@ def test_lives_under_a_history_count_its_runs(life):
     )
     assert two["crack_growth_cycles"] == pytest.approx(one["crack_growth_cycles"] / 2)
     assert two["life_cycles"] == pytest.approx(one["life_cycles"] / 2)
+
+
+def test_a_history_that_was_sorted_by_size_gets_a_warning(life):
+    for rows, expected in (("0,0\n1,1\n2,0\n3,1\n", []), ("0,0\n2,0\n1,1\n3,1\n", [True])):
+        result, _ = life(history="time,case 1\n" + rows)
+        assert ["first at line 4" in line for line in result.assumptions if line.startswith("Warning")] == expected

@@ -98,6 +98,9 @@ def test_a_file_as_people_save_it_gives_the_clean_settings(load, text, encoding)
         ("[curves.a]\nslope = 3", "no strength"),
         ("[curves]\nstrength = 200", r"\[curves.NAME\]"),
         ("schema = 2", "Upgrade"),
+        ("schema = '2'", "Upgrade"),
+        ("schema = 'one'", "Write schema = 1"),
+        ("schema = 0", "Write schema = 1"),
         ("a = " + "[" * 5000, "Nested"),
         ("crack = " + "{a = " * 30 + "1" + "}" * 30, "Nested"),
         ("a." * 100_000 + "a = 1", "Nested"),
@@ -160,3 +163,9 @@ def test_a_damaged_file_gives_settings_or_a_message(load):
         with contextlib.suppress(FepostError):
             loaded += isinstance(load("".join(letters)), Settings)
     assert 10 < loaded < 400
+
+
+@pytest.mark.parametrize("schema", ["1", '"1"', "1.0"])
+def test_the_schema_however_it_is_typed(tmp_path, schema):
+    (tmp_path / "run.toml").write_text(f"schema = {schema}\nyield_stress = 355")
+    assert load_settings(tmp_path / "run.toml").yield_stress == 355

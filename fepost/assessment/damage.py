@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,6 +56,18 @@ class Damage:
     """(holes, cases): the stress by Eq. 25 at the worst point; zero for a hole that is not assessed."""
 
 
+class _Sums(NamedTuple):
+    """A row for each hole. Ranges hold both partial factors."""
+
+    damage: np.ndarray
+    """(2, holes, faces x points): at the stress as it is, and raised by its uncertainty."""
+    worst: np.ndarray
+    patterns: np.ndarray
+    largest_range: np.ndarray
+    equivalent_cycles: np.ndarray
+    equivalent_range: np.ndarray
+
+
 def assess_damage(
     model: ShellModel,
     edge: EdgeStress,
@@ -69,58 +81,42 @@ def assess_damage(
     checked = assess_envelope(model, edge, loading, settings)
     assessed = checked.values("reason") == ""
     names = np.array([curve.name if curve else "" for curve in curves], object)
-    used = {curve.name: curve for curve, ok in zip(curves, assessed, strict=True) if curve and ok}
-    count, cases, points = edge.membrane.shape
-
-    sums, worst = np.full((2, count, 2 * points), np.nan), np.zeros(count, int)
-    patterns, place = np.zeros((count, cases)), np.full((2, count), np.nan)
-    largest, raised_by = np.full(count, np.nan), 1 + checked.values("uncertainty")
-    # Lowering the curve by a factor is the same as raising the stress by it.
-    factor = settings.load_partial_factor * settings.partial_factor
     counting = miner.condensed(loading)
-    for curve in used.values():
-        summation = miner.Summation(curve, counting)
-        for hole in miner.batches(np.flatnonzero(assessed & (names == curve.name)), 2 * points, counting):
-            progress("Counting cycles", int(np.isfinite(largest).sum()), int(assessed.sum()))
-            stress = factor * face_patterns(edge, hole, 1.0 if curve.stress == "notch" else 1 / MEMBRANE_FACTOR)
-            sums[:, hole], ranges = summation.damage(stress, raised_by[hole])
-            worst[hole], largest[hole] = np.lexsort([ranges, sums[0, hole]])[:, -1], ranges.max(axis=1)
-            at_worst = np.arange(len(hole)), worst[hole]
-            patterns[hole] = face_patterns(edge, hole)[at_worst]
-            place[:, hole] = miner.equivalent(stress[at_worst], counting, curve, sums[0, hole, worst[hole]])
-    damage, raised = sums.max(axis=2, initial=0.0)
+    counted = [curve if ok else None for curve, ok in zip(curves, assessed, strict=True)]
+    used = {curve.name: curve for curve in counted if curve}
+    sums = _sum_up(edge, counting, counted, 1 + checked.values("uncertainty"), settings, progress)
+    damage, raised = sums.damage.max(axis=2, initial=0.0)
+    count, _, points = edge.membrane.shape
 
     columns = {
         **checked.columns,
         "verdict": Column(verdicts(damage, raised)),
         "curve": Column(names),
         **_life(damage, loading, settings.period),
-        "equivalent_range": Column(place[1] / settings.partial_factor, "stress"),
-        "equivalent_cycles": Column(place[0]),
-        **_worst_point(edge, worst, assessed),
+        "equivalent_range": Column(sums.equivalent_range / settings.partial_factor, "stress"),
+        "equivalent_cycles": Column(sums.equivalent_cycles),
+        **_worst_point(edge, sums.worst, assessed),
     }
-
-    def of_curve(value: Any) -> np.ndarray:
-        return np.array([value(used[name]) if ok else np.nan for name, ok in zip(names, assessed, strict=True)])
-
+    cut_off = np.array([curve.cut_off_range if curve else np.nan for curve in counted])
+    last_tested = np.array([curve.range_at(FEWEST_CYCLES) if curve else np.nan for curve in counted])
     varies = loading.reading == "history" or len(loading.levels) > 1
     flags = {
         **checked.flags,
         OPEN_CURVE: np.isin(names, ["notch-drilled", "notch-punched"]) & edge.loaded & assessed,
         BEARING_CURVE: np.isin(names, ["bearing", "bearing-aged"]) & ~edge.loaded & assessed,
-        NEAR_KNEE: (damage == 0) & (largest >= of_curve(lambda curve: curve.cut_off_range)) & varies,
-        LOW_CYCLE: largest > of_curve(lambda curve: curve.range_at(FEWEST_CYCLES)),
+        NEAR_KNEE: (damage == 0) & (sums.largest_range >= cut_off) & varies,
+        LOW_CYCLE: sums.largest_range > last_tested,
         UNUSED_CASE: assessed & bool(loading.unused),
     }
     result = replace(
         checked,
         job="life",
         columns=columns,
-        edge_columns={**checked.edge_columns, "damage": Column(sums[0].reshape(count, 2, points).max(axis=1))},
+        edge_columns={**checked.edge_columns, "damage": Column(sums.damage[0].reshape(count, 2, points).max(axis=1))},
         flags=flags,
         assumptions=(*checked.assumptions, *_assumptions(list(used.values()), settings)),
         details={
-            "curves": {name: _drawn(curve, place[0], settings) for name, curve in used.items()},
+            "curves": {name: _drawn(curve, sums.equivalent_cycles, settings) for name, curve in used.items()},
             "loading": {
                 "reading": loading.reading,
                 "unit": loading.unit,
@@ -129,7 +125,34 @@ def assess_damage(
             },
         },
     )
-    return Damage(result, counting, patterns)
+    return Damage(result, counting, sums.patterns)
+
+
+def _sum_up(
+    edge: EdgeStress,
+    loading: Loading,
+    curves: Sequence[Curve | None],
+    raised_by: np.ndarray,
+    settings: Settings,
+    progress: Progress,
+) -> _Sums:
+    """Count the cycles at each hole that has a curve."""
+    count, cases, points = edge.membrane.shape
+    damage, worst = np.full((2, count, 2 * points), np.nan), np.zeros(count, int)
+    patterns, largest, equivalent = np.zeros((count, cases)), np.full(count, np.nan), np.full((2, count), np.nan)
+    # Lowering the curve by a factor is the same as raising the stress by it.
+    factor, total = settings.load_partial_factor * settings.partial_factor, sum(map(bool, curves))
+    for curve in dict.fromkeys(filter(None, curves)):
+        summation = miner.Summation(curve, loading)
+        for hole in miner.batches(np.flatnonzero([own == curve for own in curves]), 2 * points, loading):
+            progress("Counting cycles", int(np.isfinite(largest).sum()), total)
+            stress = factor * face_patterns(edge, hole, 1.0 if curve.stress == "notch" else 1 / MEMBRANE_FACTOR)
+            damage[:, hole], ranges = summation.damage(stress, raised_by[hole])
+            worst[hole], largest[hole] = np.lexsort([ranges, damage[0, hole]])[:, -1], ranges.max(axis=1)
+            at_worst = np.arange(len(hole)), worst[hole]
+            patterns[hole] = face_patterns(edge, hole)[at_worst]
+            equivalent[:, hole] = miner.equivalent(stress[at_worst], loading, curve, damage[0, hole, worst[hole]])
+    return _Sums(damage, worst, patterns, largest, *equivalent)
 
 
 def _life(damage: np.ndarray, loading: Loading, period: float | None) -> dict[str, Column]:

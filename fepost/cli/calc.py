@@ -10,6 +10,7 @@ from cyclopts import App, Parameter
 from fepost import calc
 from fepost.cli.options import given_options
 from fepost.cli.terminal import console
+from fepost.flags import WARNING
 
 Signed = Annotated[str, Parameter(allow_leading_hyphen=True)]
 GrossStress = Annotated[str | None, Parameter(alias="--stress-range", help="The gross stress range; gives the life.")]
@@ -209,4 +210,4 @@ def _show(result: dict[str, Any]) -> None:
     for note in result["notes"]:
         out.print(note)
     for warning in result["warnings"]:
-        out.print("Warning: " + warning, style="bold yellow")
+        out.print(WARNING + warning, style="bold yellow")

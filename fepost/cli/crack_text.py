@@ -7,6 +7,7 @@ from typing import Any
 from rich.table import Table
 
 from fepost.cli.terminal import console
+from fepost.flags import WARNING
 from fepost.fracture.outcome import cycles_text
 
 
@@ -30,7 +31,7 @@ def show(summary: dict[str, Any], as_json: bool) -> None:
         for note in summary["assumptions"]:
             out.print(note)
     for warning in summary["warnings"]:
-        console(stderr=True).print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+        console(stderr=True).print(WARNING + warning, style="yellow", soft_wrap=True)
 
 
 def _figure(value: float | None) -> str:

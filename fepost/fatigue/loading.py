@@ -9,6 +9,7 @@ import numpy as np
 
 from fepost.errors import FepostError
 from fepost.fatigue.records import read_history, read_spectrum
+from fepost.flags import WARNING
 from fepost.settings import Settings
 
 
@@ -89,7 +90,7 @@ def _states(cases: Sequence[str], settings: Settings) -> Loading:
 
 
 def _history(path: Path, cases: Sequence[str], settings: Settings) -> Loading:
-    columns = read_history(path, cases)
+    columns, warnings = read_history(path, cases)
     length = len(next(iter(columns.values())))
     steps = np.array([columns.get(case, np.zeros(length)) for case in range(len(cases))])
     steps = _from_unloaded(steps) if settings.with_unloaded else steps
@@ -111,6 +112,7 @@ def _history(path: Path, cases: Sequence[str], settings: Settings) -> Loading:
     ]
     if unused := tuple(name for case, name in enumerate(cases) if case not in columns):
         notes.append(f"Left out, for want of a column in {path.name}: load case(s) {', '.join(unused)}.")
+    notes += [WARNING + warning for warning in warnings]
     return Loading("history", "runs of the history", steps, np.ones((1, 2)), closed, unused, tuple(notes))
 
 

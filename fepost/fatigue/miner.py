@@ -22,20 +22,28 @@ def batches(items: np.ndarray, signals_each: int, loading: Loading) -> Iterator[
     return (items[start : start + size] for start in range(0, len(items), size))
 
 
-def _signals(patterns: np.ndarray, loading: Loading) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    flat = patterns.reshape(-1, patterns.shape[-1])
-    return ((rows, flat[rows] @ loading.steps) for rows in batches(np.arange(len(flat)), 1, loading))
-
-
 def extremes(patterns: np.ndarray, loading: Loading) -> tuple[np.ndarray, np.ndarray]:
     """For patterns (..., cases): each one's largest range, and (..., 2) its highest and its lowest step."""
-    steps, candidates = np.empty((*patterns.shape[:-1], 2), int), loading.extreme_steps
-    searched = loading if candidates is None else replace(loading, steps=loading.steps[:, candidates])
-    for rows, signals in _signals(patterns, searched):
-        steps.reshape(-1, 2)[rows] = np.column_stack([signals.argmax(axis=1), signals.argmin(axis=1)])
-    steps = steps if candidates is None else candidates[steps]
+    flat, candidates = patterns.reshape(-1, patterns.shape[-1]), loading.extreme_steps
+    if candidates is None:
+        steps = _extreme_steps(flat, loading.steps)
+    else:
+        steps = candidates[_extreme_steps(flat, loading.steps[:, candidates])]
+    steps = steps.reshape(*patterns.shape[:-1], 2)
     change = loading.steps.T[steps[..., 0]] - loading.steps.T[steps[..., 1]]
     return np.sum(patterns * change, axis=-1) * loading.largest_factor, steps
+
+
+def _extreme_steps(patterns: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """(points, 2). All points go through a stretch of steps at once, which is quicker than one point through all."""
+    rows, stretch = np.arange(len(patterns))[:, None], max(SAMPLES // max(len(patterns), 1), 4)
+    best, found = np.full((len(patterns), 2), -np.inf), np.zeros((len(patterns), 2), int)
+    for start in range(0, steps.shape[1], stretch):
+        signals = patterns @ steps[:, start : start + stretch]
+        at = np.column_stack([signals.argmax(axis=1), signals.argmin(axis=1)])
+        reached = signals[rows, at] * [1, -1]
+        found, best = np.where(reached > best, start + at, found), np.maximum(reached, best)
+    return found
 
 
 class Summation:
@@ -54,38 +62,40 @@ class Summation:
         The second sum is with each hole's stress times `raised_by`, which is at least 1. The only points not counted
         are those whose largest range stays below the knee even then: the curve gives them no damage.
         """
-        count, points, _ = patterns.shape
+        count, points, cases = patterns.shape
         sums, largest, knee = np.zeros((2, count * points)), np.empty(count * points), self.curve.knee_range
-        raised = raised_by.repeat(points)
-        for rows, signals in _signals(patterns * self.loading.largest_factor, self.loading):
+        flat, raised = patterns.reshape(-1, cases) * self.loading.largest_factor, raised_by.repeat(points)
+        for rows in batches(np.arange(len(flat)), 1, self.loading):
+            signals = flat[rows] @ self.loading.steps
             largest[rows] = np.ptp(signals, axis=1)
             if (live := ~(largest[rows] * raised[rows] < knee)).any():
                 cycles = rainflow.count(signals if live.all() else signals[live], closed=self.loading.closed)
-                sums[0, rows[live]] = cycles.total(self._cycle_damage(cycles.ranges))
-                if knee:
-                    sums[1, rows[live]] = cycles.total(self._cycle_damage(cycles.scaled(raised[rows[live]])))
-        if not knee:
-            sums[1] = sums[0] * raised**self.curve.slope
+                rows = rows[live]
+                sums[0, rows] = self._sum(cycles, np.ones(len(rows)))
+                sums[1, rows] = (
+                    self._sum(cycles, raised[rows]) if knee else sums[0, rows] * raised[rows] ** self.curve.slope
+                )
         sums[np.stack([largest, largest * raised]) < knee] = 0.0
         return sums.reshape(2, count, points), largest.reshape(count, points)
 
-    def _cycle_damage(self, ranges: np.ndarray) -> np.ndarray:
-        """The damage that a cycle does at all levels together, from its range at the highest."""
+    def _sum(self, cycles: rainflow.Cycles, factors: np.ndarray) -> np.ndarray:
+        """Each signal's damage at all levels together, from its cycles at the highest, times its factor."""
         curve = self.curve
         if not curve.knee_range:
-            return _power(ranges / curve.strength, curve.slope) * (self._above[0] / CLASS_CYCLES)
-        ratio, cut_off = ranges / curve.knee_range, curve.cut_off_range / curve.knee_range
+            damage = _power(cycles.scaled(factors / curve.strength), curve.slope)
+            return cycles.total(damage) * self._above[0] / CLASS_CYCLES
+        ratio, cut_off = cycles.scaled(factors / curve.knee_range), curve.cut_off_range / curve.knee_range
+        damage = _power(ratio, curve.slope)
         if len(self._factors) == 1:
-            # The same as below, in a third of the time. Of the two slopes, the one that applies does less damage.
-            damage = _power(ratio, curve.slope)
-            if cut_off < 1:
-                np.minimum(damage, _power(ratio, curve.lower_slope), out=damage)
+            # The same as below, in a third of the time.
             damage *= ratio >= cut_off
-            return damage * (self._above[0] / curve.knee)
+            if cut_off < 1:
+                damage *= _power(np.minimum(ratio, 1.0, out=ratio), curve.lower_slope - curve.slope)
+            return cycles.total(damage) * self._above[0] / curve.knee
         with np.errstate(divide="ignore", invalid="ignore"):
             knee, end = (np.searchsorted(self._factors, bound / ratio) for bound in (1.0, cut_off))
         above, below = self._above[knee], self._below[knee] - self._below[end]
-        return (_power(ratio, curve.slope) * above + _power(ratio, curve.lower_slope) * below) / curve.knee
+        return cycles.total(damage * above + _power(ratio, curve.lower_slope) * below) / curve.knee
 
 
 def _power(base: np.ndarray, exponent: float) -> np.ndarray:

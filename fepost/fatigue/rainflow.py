@@ -74,7 +74,7 @@ def _thinned(signal: np.ndarray) -> np.ndarray:
     kept = np.ones(len(signal), bool)
     np.not_equal(rises[1:], rises[:-1], out=kept[1:-1])
     # Where most samples are turns, picking them out costs more than it saves.
-    return signal[kept] if np.count_nonzero(kept) < len(signal) / 3 else signal
+    return signal.compress(kept) if np.count_nonzero(kept) < len(signal) / 3 else signal
 
 
 def _detect(signal: np.ndarray, *, indexed: bool) -> Any:

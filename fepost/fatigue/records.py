@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,17 +16,25 @@ MAX_LEVELS = 1000
 MAX_VALUE = 1e15
 
 _TIME = {"time", "t", "timestamp", "time_stamp", "date", "datetime", "date_time", "seconds", "step", "sample", "index"}
-_TIME |= {"time_s", "t_s", "time_ms", "zeit", "temps"}
+_TIME |= {"time_s", "t_s", "time_ms", "time_sec", "time_min", "time_h", "elapsed", "elapsed_time"}
+_TIME |= {"zeit", "uhrzeit", "datum", "temps"}
 _REMARK = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _LABEL = _REMARK | {"name", "label", "vehicle", "class", "level", "block"}
 _SPECTRUM = {
-    "factor": {"factor", "factors", "load_factor", "load_factors", "scale"},
-    "count": {"count", "counts", "cycles", "n", "number", "passages"},
+    "factor": {"factor", "factors", "load_factor", "load_factors", "scale", "scale_factor", "multiplier"},
+    "count": {"count", "counts", "cycles", "n", "number", "passages", "repetitions", "occurrences"}
+    | {"number_of_cycles", "no_of_cycles", "n_cycles", "num_cycles", "cycle_count", "number_of_passages"},
 }
 
 
-def read_history(path: Path, cases: Sequence[str]) -> dict[int, np.ndarray]:
+class History(NamedTuple):
+    factors: dict[int, np.ndarray]
     """The factor at each step, by the index of each load case that has a column."""
+    warnings: list[str]
+
+
+def read_history(path: Path, cases: Sequence[str]) -> History:
+    """The history in a file, for load cases of these names."""
     spellings = [{_plain(name), _plain(re.sub(r"\.[a-zA-Z]{3,6}$", "", name))} for name in cases]
 
     def matches(heading: str) -> list[int]:
@@ -47,7 +56,29 @@ def read_history(path: Path, cases: Sequence[str]) -> dict[int, np.ndarray]:
             raise sheet.error(f"Unknown column {heading!r}", f"Did you mean {close[0]}? " + wanted if close else wanted)
     if not columns:
         raise sheet.error("No column is headed by a load case", wanted)
-    return dict(zip(columns, _numbers(sheet, list(columns.values()), -MAX_VALUE), strict=True))
+    factors = dict(zip(columns, _numbers(sheet, list(columns.values()), -MAX_VALUE), strict=True))
+    times = [at for at, heading in sheet.headings.items() if _is(heading, _TIME) and at not in columns.values()]
+    return History(factors, _check_time(sheet, times[0]) if times and sheet.starts_with_numbers(times[0]) else [])
+
+
+def _check_time(sheet: Sheet, column: int) -> list[str]:
+    """Time plays no part in the count, but it shows a row that is no step, and rows that were sorted by size."""
+    heading, cells = sheet.headings[column], [row[column] for row in sheet.rows]
+    try:
+        times = np.array([cell.replace(",", ".") for cell in cells], float)
+    except ValueError:
+        if (row := next((at for at, cell in enumerate(cells) if not re.search(r"\d", cell)), None)) is None:
+            return []  # Dates, or numbers in groups of digits.
+        fault = f"has {word[:40]!r}, which is not a time" if (word := cells[row].strip()) else "has a gap"
+        remedy = "Fill in the time or, if the row is no step of the history, delete it"
+        raise sheet.error(f"The column {heading!r} {fault}", remedy, row) from None
+    back = np.flatnonzero(times[1:] < times[:-1])
+    if not len(back):
+        return []
+    return [
+        f"The column {heading!r} of {sheet.path.name} goes back {len(back):,} time(s), first at line "
+        f"{sheet.lines[back[0] + 1]}. Cycles are counted in the file's order: unless it joins records, sort it by time."
+    ]
 
 
 def read_spectrum(path: Path) -> np.ndarray:

@@ -48,6 +48,9 @@ class Sheet:
         """A fault in this row, or else in the headings."""
         return FepostError(cause, remedy, path=self.path, line=self.heading_line if row is None else self.lines[row])
 
+    def starts_with_numbers(self, column: int) -> bool:
+        return all(_NUMERIC.fullmatch(row[column].strip()[:40]) for row in self.rows[:2])
+
     def numbers(self, columns: Sequence[int]) -> np.ndarray:
         """(columns, rows). One decimal mark must serve for all of them."""
         cells = [row[column] for column in columns for row in self.rows]

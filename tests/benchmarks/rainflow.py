@@ -2,9 +2,10 @@
 
 python -m tests.benchmarks.rainflow [HOLES] [STEPS]
 
-The history is white noise, which turns at two steps in three, and the loads are high enough that every point reaches
-the knee: nothing is skipped. fepost's time runs from the edge stresses and the CSV file to the verdicts. pyLife's is
-its four-point detector alone, on signals that are ready. Both are CPU times.
+There are two histories: white noise, which turns at two steps in three, and the same smoothed, as a logger records
+traffic. The loads are high enough that every point reaches the knee: nothing is skipped. fepost's time runs from the
+edge stresses and the CSV file to the verdicts. pyLife's is its four-point detector alone, on signals that are ready.
+Both are CPU times.
 """
 
 import sys
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
+from scipy.ndimage import gaussian_filter1d
 
 from fepost.assessment.damage import assess_damage
 from fepost.assessment.envelope import face_patterns
@@ -26,9 +28,12 @@ from fepost.stress import edge_stress
 from tests.plates import model_of, perforated
 
 CASES = ("a", "b", "c", "d")
+SMOOTHING = {"White noise": 0.01, "Smooth": 10.0}
+"""In steps."""
+TARGET = 2
 
 
-def prepare(holes, steps, folder):
+def prepare(holes, steps, smoothing, folder):
     """The life job's last stage as a function, its edge stresses, and the history."""
     random = np.random.default_rng(0)
     states = {}
@@ -36,7 +41,8 @@ def prepare(holes, steps, folder):
         loads = random.uniform([40, 10, 0], [80, 40, np.pi], (holes, 3)).T
         points, cells, *states[name] = perforated(*loads, columns=10, edges=24)
     model = model_of(points, cells, states)
-    history = random.uniform(-1, 1, (steps, len(CASES))).round(5)
+    history = gaussian_filter1d(random.uniform(-1, 1, (steps, len(CASES))), smoothing, axis=0)
+    history = (history / np.abs(history).max()).round(5)
     np.savetxt(folder / "history.csv", history, "%.5f", ",", header=",".join(CASES), comments="")
     settings = load_settings(history=folder / "history.csv")
     edge = edge_stress(model, find_holes(model, settings), settings)
@@ -65,21 +71,28 @@ def peak_mebibytes(life):
     return peak / 2**20
 
 
+def compare(name, holes, steps, folder):
+    life, edge, history = prepare(holes, steps, SMOOTHING[name], folder)
+    # Half of pyLife's work goes before ours and half after, so that a drift in the machine's speed cancels.
+    before, after = np.array_split(np.arange(holes), 2)
+    theirs = pylife_seconds(edge, history, before)
+    start = time.process_time()
+    damage = life().result.edge_columns["damage"].values
+    ours = time.process_time() - start
+    theirs += pylife_seconds(edge, history, after)
+    print(f"{name}: {holes} holes, {2 * damage.size:,} signals of {steps:,} steps; {np.mean(damage > 0):.0%} damaged")
+    print(f"  fepost {ours:.1f} s, pyLife alone {theirs:.1f} s: ratio {ours / theirs:.2f} (at most {TARGET})")
+    return ours / theirs
+
+
 def main(holes=100, steps=100_000):
     with tempfile.TemporaryDirectory() as folder:
-        life, edge, history = prepare(holes, steps, Path(folder))
-        # Half of pyLife's work goes before ours and half after, so that a drift in the machine's speed cancels.
-        before, after = np.array_split(np.arange(holes), 2)
-        theirs = pylife_seconds(edge, history, before)
-        start = time.process_time()
-        damage = life().result.edge_columns["damage"].values
-        ours = time.process_time() - start
-        theirs += pylife_seconds(edge, history, after)
-        print(f"{holes} holes, {2 * damage.size:,} signals of {steps:,} steps; {np.mean(damage > 0):.0%} with damage")
-        print(f"fepost {ours:.1f} s, pyLife alone {theirs:.1f} s: ratio {ours / theirs:.2f} (at most 2)")
+        ratios = [compare(name, holes, steps, Path(folder)) for name in SMOOTHING]
         for count in (2, 20):
-            print(f"Peak memory, {count} holes: {peak_mebibytes(prepare(count, steps, Path(folder))[0]):.1f} MiB")
+            life = prepare(count, steps, SMOOTHING["Smooth"], Path(folder))[0]
+            print(f"Peak memory, {count} holes: {peak_mebibytes(life):.1f} MiB")
+    return 0 if max(ratios) <= TARGET else 1
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    raise SystemExit(main(*map(int, sys.argv[1:])))

@@ -52,6 +52,7 @@ def test_a_hole_in_a_strip(calc):
     assert (found["net_stress"], found["net_kt"]) == (100, pytest.approx(2.519, abs=5e-4))
     assert found["life_cycles"] == pytest.approx(2e6 * 0.9**3)
     assert calc(HOLE + " --width 100 --finish punched")["life_cycles"] == pytest.approx(2e6 * 0.71**3)
+    assert calc(HOLE + " --width 1e9")["net_kt"] == pytest.approx(3.004)
     narrow = calc(HOLE + " --width 30")
     assert (narrow["utilisation"], narrow["verdict"]) == (pytest.approx(0.64), "fail")
 

@@ -67,3 +67,12 @@ def test_memory_does_not_grow_with_points_times_steps():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 200 * 20_000 * 8 / 8
+
+
+def test_the_extreme_steps_of_a_history_that_is_searched_in_stretches():
+    random = np.random.default_rng(4)
+    traffic, patterns = loading(random.uniform(-1, 1, (3, 5000))), random.normal(size=(2, 50, 3))
+    ranges, steps = miner.extremes(patterns, traffic)
+    signals = patterns @ traffic.steps
+    assert ranges == pytest.approx(np.ptp(signals, axis=-1))
+    assert np.array_equal(steps, np.stack([signals.argmax(axis=-1), signals.argmin(axis=-1)], axis=-1))

@@ -31,6 +31,8 @@ def saved(tmp_path):
                 CLEAN.replace("\n", "\n\n,,\n"),
                 CLEAN.replace("\n", ",,\n"),
                 CLEAN.upper(),
+                CLEAN.replace("time", "Elapsed time (s)"),
+                "Date;Süd left;dead\n1.1.2024;0;1\n2.1.2024;1,25;1\n3.1.2024;-0,5;1\n",
                 CLEAN.replace("dead\n", "dead,Remarks\n").replace("1.25,1", "1.25,1,heavy"),
                 CLEAN.replace("-", "−"),
                 CLEAN.replace(",", " , "),
@@ -48,7 +50,7 @@ def saved(tmp_path):
     ],
 )
 def test_a_history_as_people_save_it_gives_the_clean_result(saved, text, encoding):
-    columns = read_history(saved(text, encoding), CASES)
+    columns = read_history(saved(text, encoding), CASES).factors
     assert {case: factors.tolist() for case, factors in columns.items()} == {1: [0, 1.25, -0.5], 0: [1, 1, 1]}
 
 
@@ -62,7 +64,7 @@ def test_a_history_as_people_save_it_gives_the_clean_result(saved, text, encodin
     ],
 )
 def test_one_column(saved, text, cases, expected):
-    assert read_history(saved(text), cases)[0].tolist() == expected
+    assert read_history(saved(text), cases).factors[0].tolist() == expected
 
 
 @pytest.mark.parametrize(
@@ -74,6 +76,8 @@ def test_one_column(saved, text, cases, expected):
         (CLEAN.replace("0,0,1", "0,,1"), "line 2: The column 'Süd left' has a gap"),
         (CLEAN.replace("-0.5,1", "-0.5"), "line 4: The column 'dead' has a gap"),
         (CLEAN.replace("1.25", "NaN"), "line 3: .* 'NaN', which is not a number"),
+        (CLEAN + "Total,0.75,3\n", "line 5: The column 'time' has 'Total', which is not a time"),
+        (CLEAN.replace("0.2,", ","), "line 4: The column 'time' has a gap"),
         (CLEAN.replace("1.25", "1_0"), "not a number"),
         (CLEAN.replace("1.25", "1e999"), "line 3"),
         (CLEAN.replace("1.25", "1,25"), "line 3: Column 4 .* no heading"),
@@ -98,6 +102,7 @@ def test_a_fault_in_a_history_is_named(saved, text, message):
         "factor,count\n1,2000\n0.5,1000000\n",
         "Vehicle;Cycles;Load factor\nvan;1.000.000;0,5\nlorry;2.000;1\n",
         'factor,count\n1,"1,000"\n0.5,"1,000,000"\n1,1e3\n9,0\n',
+        "Load factor,Number of cycles\n1,2000\n0.5,1e6\n",
         "factor\tcount\n1\t2 000\n0,5\t1'000'000\n",
     ],
 )
@@ -131,7 +136,7 @@ def test_damaged_files_give_finite_numbers_or_a_message(saved):
             letters[place] = random.choice(["", *',;.\t "\n-e%#[9²\x1f'])
         path = saved("".join(letters))
         with contextlib.suppress(FepostError):
-            found = read_spectrum(path) if text[0] == "f" else list(read_history(path, CASES).values())
+            found = read_spectrum(path) if text[0] == "f" else list(read_history(path, CASES).factors.values())
             assert np.isfinite(found).all()
             read += 1
     assert 20 < read < 500
