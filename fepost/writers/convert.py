@@ -38,7 +38,8 @@ def write_model(model: ShellModel, path: Path) -> Path:
     add_arrays(grid.GetCellData(), {name: values for name, values in cells.items() if values is not None})
     if model.attached_nodes is not None:
         add_arrays(grid.GetPointData(), {layout.ATTACHED.name: _mask(len(model.points), model.attached_nodes)})
-    add_arrays(grid.GetFieldData(), {"fepost_schema": [SCHEMA], "units": [model.units.name]})
+    about = {"fepost_schema": [SCHEMA], "units": [model.units.name], layout.STRESS_UNIT.name: [stress]}
+    add_arrays(grid.GetFieldData(), about)
     return write_file(path, lambda draft: save(grid, draft), model.files)
 
 

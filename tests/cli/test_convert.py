@@ -6,6 +6,7 @@ import pytest
 import pyvista as pv
 
 from fepost.cli import main
+from fepost.errors import FepostError
 from fepost.model import LoadCase, ShellModel, StressField
 from fepost.writers.convert import write_model
 from tests.plates import plate_model, write_plate
@@ -25,6 +26,14 @@ def test_the_file_is_in_the_input_s_units(tmp_path):
     np.testing.assert_allclose(grid.points, original.points)
     for name in ("stress_top", "stress_bottom", "thickness"):
         np.testing.assert_allclose(grid.cell_data[name], original.cell_data[name], rtol=1e-6)
+
+
+def test_the_file_is_not_read_in_other_units(tmp_path):
+    source = write_plate(tmp_path / "a.vtu", tension=15.0, bending=5.0, thickness=0.4, radius=0.5)
+    converted(tmp_path / "b.vtu", source, "--units", "in-ksi")
+    assert read(tmp_path / "b.vtu", units="in-ksi").load_cases
+    with pytest.raises(FepostError, match="Give --units in-ksi"):
+        read(tmp_path / "b.vtu")
 
 
 def test_load_cases_sets_and_what_is_not_assessed_come_back(tmp_path):

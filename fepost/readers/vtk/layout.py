@@ -14,11 +14,13 @@ from fepost.readers.vtk.cells import GHOSTS, Shells, duplicates, uncollapse
 from fepost.readers.vtk.grid import Array, Grid, Wanted
 from fepost.readers.vtk.joining import Seams
 from fepost.settings import Settings
+from fepost.units import SYSTEMS, Units
 
 # What `fepost convert` writes so that its file is assessed as the original would be.
 THEORY = Array("shell_theory", "cell", 1)
 POISSON = Array("poisson", "cell", 1)
 ATTACHED = Array("attached", "point", 1)
+STRESS_UNIT = Array("mpa_per_unit", "cell", 1)  # Written as field data.
 UNASSESSABLE_PREFIX = "NOT ASSESSED:"
 
 
@@ -39,7 +41,7 @@ def describes_mesh(settings: Settings) -> Wanted:
     """Picks the arrays that `make_layout` and the joining of pieces use."""
     tests = (naming.is_thickness, naming.is_node_number, naming.is_element_number, naming.is_displacement)
     return lambda array: (
-        array in (GHOSTS, THEORY, POISSON, ATTACHED)
+        array in (GHOSTS, THEORY, POISSON, ATTACHED, STRESS_UNIT)
         or array.name == settings.thickness_array
         or array.name.startswith((naming.SET_PREFIX, UNASSESSABLE_PREFIX))
         or any(test(array) for test in tests)
@@ -50,6 +52,7 @@ def make_layout(
     grid: Grid, shells: Shells, seams: Seams | None, cracks: np.ndarray | None, settings: Settings, path: Path
 ) -> Layout:
     """`cracks` marks the seams that are to stay open."""
+    _check_units(grid, settings.units, path)
     cells, points, attached = shells.cells, grid.points, shells.attached
     if ATTACHED in grid.values:
         attached = np.union1d(attached, np.flatnonzero(grid.values[ATTACHED][:, 0] > 0))
@@ -86,7 +89,7 @@ def make_layout(
     if len(stacked):
         unassessable["two cells with different results lie on the same nodes"] = np.flatnonzero(np.isin(cells, stacked))
     element_ids, theory = _numbers(grid, naming.is_element_number), per_cell(THEORY)
-    thickness, thickness_notes = read_thickness(grid, cells, source, settings, path)
+    thickness, thickness_notes = _read_thickness(grid, cells, source, settings, path)
     blocks = {name: np.flatnonzero(np.isin(cells, members)) for name, members in grid.blocks.items()}
     length = settings.units.factor("length")
     model = ShellModel(
@@ -109,7 +112,14 @@ def make_layout(
     return Layout(model, None if whole else cells, source if seams else None, bool(seams and seams.unshared))
 
 
-def read_thickness(
+def _check_units(grid: Grid, units: Units, path: Path) -> None:
+    """Inches and ksi would pass for thin sheet in mm and MPa, with a seventh of the stress."""
+    for own in SYSTEMS if STRESS_UNIT in grid.values else ():
+        if own != units and np.isclose(grid.values[STRESS_UNIT][0, 0], own.factor("stress")):
+            raise FepostError(f"Was converted in {own.name}, not {units.name}", f"Give --units {own.name}", path=path)
+
+
+def _read_thickness(
     grid: Grid, cells: np.ndarray, nodes: np.ndarray, settings: Settings, path: Path
 ) -> tuple[np.ndarray, list[str]]:
     """Each cell's thickness in mm; NaN where the file has none, or a placeholder such as zero."""
