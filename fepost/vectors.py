@@ -1,10 +1,16 @@
-"""Rows of 3-vectors. numpy's general `cross` and `norm` are several times slower on a million of them."""
+"""Angles and rows of 3-vectors. numpy's general `cross` and `norm` are several times slower on a million of them."""
 
 import numpy as np
+
+TURN = 2 * np.pi
 
 
 def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.einsum("...i,...i->...", a, b)
+
+
+def norm(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(dot(vectors, vectors))
 
 
 def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -16,4 +22,4 @@ def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def unit(vectors: np.ndarray) -> np.ndarray:
     """Scaled to length 1; a zero vector stays zero."""
-    return vectors / np.maximum(np.sqrt(dot(vectors, vectors)), 1e-300)[..., None]
+    return vectors / np.maximum(norm(vectors), 1e-300)[..., None]

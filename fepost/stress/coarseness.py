@@ -8,7 +8,7 @@ from fepost.stress import shapes
 from fepost.stress.patches import Patches
 from fepost.stress.rim import Rim, cylindrical
 from fepost.topology import FREE, side_ends
-from fepost.vectors import dot, unit
+from fepost.vectors import dot, norm, unit
 
 NARROW = Flag(
     "coarse-ligament",
@@ -58,7 +58,7 @@ def ligament_error(model: ShellModel, rim: Rim, patches: Patches) -> np.ndarray:
     across = (patches.layer[row] + np.where(shapes.is_triangle(model, cell), 0.5, 1)) * (
         1 + shapes.is_quadratic(model, cell)
     )
-    nearest = np.min([np.linalg.norm(x - holes.centre[hole], axis=1) for x in (start, end, (start + end) / 2)], axis=0)
+    nearest = np.min([norm(x - holes.centre[hole]) for x in (start, end, (start + end) / 2)], axis=0)
     width = np.maximum(nearest / holes.radius[hole] - 1, 1e-6)
     error = np.zeros(count)
     for most, worst, narrow in _LIGAMENTS:

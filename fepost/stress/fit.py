@@ -39,6 +39,7 @@ class Batch(ByArc):
     span: np.ndarray
     step: np.ndarray
     closed: np.ndarray
+    cracked: np.ndarray
     poisson: np.ndarray
     slenderness: np.ndarray
 

@@ -46,6 +46,10 @@ def gather(model: ShellModel, rim: Rim, patches: Patches, nodal: NodalReading | 
         with np.errstate(invalid="ignore", over="ignore"):
             stress[number], across = samples.gather(model, field)
             squares += across**2, 2 * np.einsum("pks,pks->s", stress[number], stress[number])
+            # Exporters write zeros where they have no result. Only a case that is zero all round is unloaded.
+            zero = ~stress[number].reshape(6, -1).any(axis=0)
+            if zero.any():
+                squares[:, zero & (np.bincount(samples.arc, ~zero) > 0)[samples.arc]] = np.nan
             plain += [nodal.read(model, field)] if nodal else []
         del field
     known = np.isfinite(squares[0] + squares[1])

@@ -22,6 +22,7 @@ class Plates:
     poisson: np.ndarray
     slenderness: np.ndarray
     """sqrt(10) radius / thickness: how fast a thick plate's boundary layer dies away."""
+    cracked: np.ndarray
 
 
 class Modes:
@@ -119,10 +120,22 @@ def _table(plates: Plates, n: int, free: bool, ring: bool, layer_slope: np.ndarr
         stress, load = _bending(plates, n, terms, slope, layer_slope)
         load = load[:, :1] if n == 0 and ring else load
     if free:
-        stress = np.einsum("amk,akcf->amcf", np.linalg.svd(load)[2][:, load.shape[1] :], stress)
+        mixes = _unloading(load)
+        if n == 0 and plates.action != "membrane" and not ring:
+            # A bolt may pull across the plate, so an even shear force is let onto the edge. Not so at a stop-hole,
+            # where that mode would only take up the solver's error in the twist beside the crack.
+            mixes = np.where(
+                plates.cracked[:, None, None], np.pad(mixes, ((0, 0), (0, 1), (0, 0))), _unloading(load[:, :-1])
+            )
+        stress = np.einsum("amk,akcf->amcf", mixes, stress)
     rr, tt, rt = np.moveaxis(stress, 2, 0)
     table = np.stack([(rr + tt) / 2, (rr - tt) / 2, rt], axis=2)
     return np.broadcast_to(table, (len(plates.poisson), *table.shape[1:]))
+
+
+def _unloading(load: np.ndarray) -> np.ndarray:
+    """(arcs, mixes, solutions): the mixes of solutions that put none of these loads on the edge."""
+    return np.linalg.svd(load)[2][:, load.shape[1] :]
 
 
 def _on_edge(stress: np.ndarray, n: int) -> np.ndarray:

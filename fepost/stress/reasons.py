@@ -8,7 +8,7 @@ from fepost.stress.patches import Patches
 from fepost.stress.rim import Rim
 
 NO_THICKNESS = "its plate has no thickness: give --thickness"
-NO_STRESS = "the stresses round it are missing or not numbers: write results for three layers of cells round it"
+NO_STRESS = "the stresses round it are missing, zero or not numbers: write results for three layers of cells round it"
 TOO_FEW = "too few cells of its own plate lie beside its edge: refine the mesh there"
 MIXED_NORMALS = (
     "its stresses are averaged at nodes over cells whose normals disagree, which mixes top and bottom and hides "

@@ -8,11 +8,10 @@ import numpy as np
 
 from fepost.holes.types import Holes
 from fepost.model import ShellModel
-from fepost.vectors import cross, dot
+from fepost.vectors import TURN, cross, dot, norm
 
 POINTS = 120
 """Points on each edge: 3 degrees apart, which misses the top of Kirsch's peak by under 0.1 %."""
-TURN = 2 * np.pi
 
 
 def wrapped(angle: np.ndarray) -> np.ndarray:
@@ -63,7 +62,7 @@ class Rim:
         start = holes.arcs.start + wrapped(angle[first] - holes.arcs.start)
         angle = travelled + (start - travelled[first])[arc]
         middle = np.einsum("pi->i", model.points) / len(model.points)
-        remoteness = np.linalg.norm(model.points[node] - middle, axis=1)
+        remoteness = norm(model.points[node] - middle)
         return cls(holes, arc, node, angle, distance, height, remoteness, side_start)
 
     @cached_property

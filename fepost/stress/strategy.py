@@ -65,7 +65,7 @@ def in_windows(batch: Batch, action: Action, nodal: bool) -> Estimate:
 
 
 def _modes(batch: Batch, action: Action, order: int, *, free: bool, ring: bool) -> tuple[Modes, np.ndarray]:
-    modes = Modes(Plates(action, batch.poisson, batch.slenderness), order, free=free, ring=ring)
+    modes = Modes(Plates(action, batch.poisson, batch.slenderness, batch.cracked), order, free=free, ring=ring)
     return modes, modes.at(np.ones((len(batch.span), 1)), batch.edge_angle)
 
 

@@ -158,6 +158,7 @@ def _parts(problem: Problem, arcs: np.ndarray, points: np.ndarray, spread: np.nd
         span=rim.holes.arcs.span[arcs],
         step=rim.step[arcs],
         closed=rim.closed[arcs],
+        cracked=rim.holes.kind[hole] == "stop-hole",
         poisson=problem.poisson[arcs],
         slenderness=np.sqrt(10) * rim.holes.radius[hole] / rim.holes.thickness[hole],
     )

@@ -126,6 +126,23 @@ def test_missing_stresses_cost_that_hole_alone():
     assert np.isnan(edge.membrane[1:]).all()
 
 
+def test_zeros_among_real_stresses_are_missing_results():
+    points, quads, top, _ = perforated((100, 100))
+    top[5:12] = 0
+    edge = recovered(model_of(points, quads, {"pull": (top, top), "unloaded": (0 * top, 0 * top)}))
+    assert ["missing" in reason for reason in edge.reason] == [True, False]
+
+
+def test_a_pull_across_the_plate_is_fitted():
+    # An annular plate with a shear force on its inner edge: w = rho^2 ln rho + c rho^2, with no radial moment there.
+    z, points, quads = ring()
+    centre = z[quads].mean(1)
+    radial = 2 * (1 + NU) * np.log(abs(centre) / 12)
+    top = 50 * cartesian(centre, radial, radial - 2 * (1 - NU), 0 * radial)
+    edge = recovered(model_of(points, quads, {"lift": (top, -top)}), shell="thin")
+    assert edge.bending == pytest.approx(-100 * (1 - NU), rel=0.005)
+
+
 def test_a_plate_without_thickness_or_with_layers_is_not_assessed():
     model = plate_model((100, 100, 100), thickness=np.repeat([10, np.nan, 10], 192))
     edge = recovered(replace(model, unassessable={"its section is layered": np.arange(384, 576)}))
