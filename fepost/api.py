@@ -15,6 +15,7 @@ from fepost.holes.types import Holes
 from fepost.life import life_files, life_model
 from fepost.model import ShellModel
 from fepost.readers import read_model
+from fepost.readers.problems import MissingError
 from fepost.result import Screening
 from fepost.screening import screen_files, screen_model
 from fepost.settings import Settings, load_settings
@@ -28,8 +29,11 @@ _FOR_READING = {"thickness", "membrane_only", "load_case", "axes"} | {
 
 
 def read(files: Files, **options: Any) -> ShellModel:
-    """The shell model and its load cases in one file or several, in mm, MPa and global axes."""
-    return read_model(_paths(files), load_settings(**options))
+    """The shell model and its load cases in one file or several, in mm, MPa and global axes.
+
+    A bare mesh or deck is enough for `find_holes`.
+    """
+    return read_model(_paths(files), load_settings(**options), _unless_missing)
 
 
 def find_holes(model: ShellModel, **options: Any) -> Holes:
@@ -54,6 +58,12 @@ def assess_life(source: Files | ShellModel, **options: Any) -> Screening:
     if isinstance(source, ShellModel):
         return life_model(source, _settings_for(source, options))
     return life_files(_paths(source), load_settings(**options))
+
+
+def _unless_missing(problem: FepostError) -> None:
+    """Stresses and thickness may be missing from a model; the stages that need them say so."""
+    if not isinstance(problem, MissingError):
+        raise problem
 
 
 def _paths(files: Files) -> list[Path]:

@@ -68,9 +68,11 @@ def check_target(path: Path, inputs: Iterable[str | Path]) -> None:
     if not path.exists():
         return
     if not path.is_file():
-        raise FepostError("Is a folder or a device, where a file is to be written", "Choose another --out", path=path)
+        raise FepostError(
+            "Is a folder or a device, where a file is to be written", "Choose another place for it", path=path
+        )
     if any(os.path.exists(source) and path.samefile(source) for source in inputs):
-        raise FepostError("Is an input, and would be overwritten", "Choose another --out", path=path)
+        raise FepostError("Is an input, and would be overwritten", "Choose another place for it", path=path)
 
 
 def flush(path: Path) -> None:
@@ -87,7 +89,9 @@ def write_errors(path: Path) -> Iterator[None]:
     except OSError as problem:
         cause = os.strerror(problem.errno) if problem.errno else str(problem)
         remedy = "Free some space" if problem.errno in _FULL else "Check the rights, close programs that hold its files"
-        raise FepostError(f"Cannot be written ({cause})", f"{remedy}, or choose another --out", path=path) from None
+        raise FepostError(
+            f"Cannot be written ({cause})", f"{remedy}, or choose another place for it", path=path
+        ) from None
 
 
 @contextmanager

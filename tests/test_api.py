@@ -1,5 +1,7 @@
 """The public names, which every later release keeps."""
 
+from pathlib import Path
+
 import pytest
 
 import fepost
@@ -18,6 +20,13 @@ def test_files_and_models_give_the_closed_form(tmp_path):
         assert fepost.screen(source, yield_stress=355).rows[0]["stress_range"] == pytest.approx(321, rel=1e-3)
         life = fepost.assess_life(source, curve="notch-drilled", cycles=1e5).rows[0]
         assert life["life_cycles"] == pytest.approx(2e6 * (225 / 321) ** 3, rel=3e-3)
+
+
+def test_a_bare_deck_has_holes_but_cannot_be_screened():
+    model = fepost.read(Path(__file__).parents[1] / "sample_models" / "abaqus" / "stop_holes.inp")
+    assert fepost.find_holes(model).kind.tolist() == ["stop-hole"] * 2
+    with pytest.raises(fepost.FepostError, match="no stresses"):
+        fepost.screen(model, yield_stress=355)
 
 
 def test_options_that_would_do_nothing_are_refused(tmp_path):

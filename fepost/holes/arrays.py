@@ -8,12 +8,7 @@ import numpy as np
 
 from fepost.vectors import dot
 
-TURN = 2 * np.pi
 _MOST_ALIKE = 16
-
-
-def norm(a: np.ndarray) -> np.ndarray:
-    return np.sqrt(dot(a, a))
 
 
 def to_segment(point: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:

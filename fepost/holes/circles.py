@@ -5,11 +5,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from fepost.holes import fitting
-from fepost.holes.arrays import TURN, Groups
+from fepost.holes.arrays import Groups
 from fepost.holes.cones import are_conical
 from fepost.holes.fitting import Cloud
 from fepost.holes.outline import Outline
-from fepost.vectors import dot, unit
+from fepost.vectors import TURN, dot, unit
 
 FEWEST_EDGES = 8
 """A hole needs this many edges per turn."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.holes.arrays import norm, to_segment
+from fepost.holes.arrays import to_segment
 from fepost.holes.outline import Outline
 from fepost.holes.rims import Rims
-from fepost.vectors import dot
+from fepost.vectors import dot, norm
 
 OPPOSED = -0.9
 """The cosine below which two sides run against each other."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fepost.holes.arrays import TURN
 from fepost.holes.circles import Circles, fit_circles
 from fepost.holes.openings import describe
 from fepost.holes.outline import Outline, trace
 from fepost.holes.types import Opening
 from fepost.model import ShellModel
+from fepost.vectors import TURN
 
 _STEP = 1.1
 """The least ratio of thicknesses that marks a patch."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.holes.arrays import Groups, norm
+from fepost.holes.arrays import Groups
 from fepost.readers.axes import default_axes
-from fepost.vectors import dot, unit
+from fepost.vectors import dot, norm, unit
 
 _STEPS = 12
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost.holes.arrays import TURN, Groups, norm
+from fepost.holes.arrays import Groups
 from fepost.holes.circles import Circles
 from fepost.holes.fitting import Cloud, plane_axes
 from fepost.holes.outline import Outline
 from fepost.holes.types import Arcs, Sides
-from fepost.vectors import cross, dot, unit
+from fepost.vectors import TURN, cross, dot, norm, unit
 
 _HAIR = 1e-6
 _WIDEST_MOUTH = 1.5

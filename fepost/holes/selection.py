@@ -3,12 +3,12 @@
 import numpy as np
 
 from fepost.errors import FepostError
-from fepost.holes.arrays import TURN, norm
 from fepost.holes.circles import MOST_OF_A_TURN, ROUNDNESS, Circles
 from fepost.holes.faces import Faces
 from fepost.holes.outline import STRAIGHT, Outline
 from fepost.holes.rims import Rims
 from fepost.settings import Settings
+from fepost.vectors import TURN, norm
 
 _HALF, _QUARTER, _EIGHTH = np.radians([170, 80, 40])
 _RADIAL, _SAWN = np.radians([8, 20])

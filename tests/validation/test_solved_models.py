@@ -10,6 +10,8 @@ from fepost.cli import main
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = json.loads((ROOT / "sample_models" / "expected.json").read_text())
+# The CalculiX sample has to be solved first, which its reader's tests do.
+del SAMPLES["calculix"]
 CASES = [pytest.param(ROOT / "sample_models", case, id=name) for name, case in SAMPLES.items()] + [
     pytest.param(path.parent, json.loads(path.read_text()), id=path.parent.name)
     for path in sorted(ROOT.parent.glob("shared/cases/*/expected.json"))
@@ -19,8 +21,6 @@ REFERENCE_ERROR = 0.005
 
 @pytest.mark.parametrize(("folder", "case"), CASES)
 def test_every_hole_is_found_and_within_its_uncertainty(folder, case, tmp_path, monkeypatch):
-    if any(word.endswith(".frd") and not (folder / word).exists() for word in case["arguments"]):
-        pytest.skip("solved by the test that runs CalculiX")
     monkeypatch.chdir(folder)
     assert main(["screen", *case["arguments"], "--no-report", "--out", str(tmp_path)]) == 0
 

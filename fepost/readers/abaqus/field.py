@@ -33,19 +33,25 @@ def global_field(faces: Faces, mesh: Mesh, sections: Sections, factor: float, pl
         if at_nodes:
             values[:, cells, :count] = np.moveaxis(own, 2, 0)
             continue
-        if extrapolated and (kind.quadratic or kind.corners == 4):
-            weights = interpolation(kind.point_places(), kind.corner_places())
-            if kind.corners == 3:
-                check_point_order(weights, own, mesh.connectivity[cells, :3], place)
-        else:
-            weights = np.full((values.shape[2], count), 1 / count)
-        values[:, cells, : len(weights)] = np.einsum("cp,npfk->fnck", weights, own)
+        reduced = from_points(kind, own, extrapolated, mesh.connectivity[cells, :3], place)
+        values[:, cells, : reduced.shape[2]] = reduced
     top, bottom = values.reshape(2, -1, 6)
     if values.shape[2] == 1:
         return StressField("cell", top, bottom)
     slots = corner_slots(mesh.connectivity)
     rows = np.where(slots < 0, -1, 4 * np.arange(len(mesh))[:, None] + slots)
     return StressField("node" if averaged else "corner", top, bottom, rows)
+
+
+def from_points(kind: Kind, values: np.ndarray, to_corners: bool, corners: np.ndarray, place: Passage) -> np.ndarray:
+    """Integration-point values (cells, points, faces, 6) as (faces, cells, places, 6): the mean, or at the corners."""
+    if to_corners and (kind.quadratic or kind.corners == 4):
+        weights = interpolation(kind.point_places(), kind.corner_places())
+        if kind.corners == 3:
+            _check_point_order(weights, values, corners, place)
+    else:
+        weights = np.full((4 if to_corners else 1, values.shape[1]), 1 / values.shape[1])
+    return np.einsum("cp,npfk->fnck", weights, values)
 
 
 def _axes(faces: Faces, mesh: Mesh, sections: Sections) -> np.ndarray:
@@ -100,7 +106,7 @@ def _drop_mixed_averages(faces: Faces, axes: np.ndarray, stress: np.ndarray, mes
     return True
 
 
-def check_point_order(weights: np.ndarray, values: np.ndarray, corners: np.ndarray, place: Passage) -> None:
+def _check_point_order(weights: np.ndarray, values: np.ndarray, corners: np.ndarray, place: Passage) -> None:
     """Six-node triangles: the assumed order of the points must be the one by which neighbours agree best."""
     invariant = values[..., :3].sum(axis=(2, 3)), np.square(values).sum(axis=(2, 3)) ** 0.5
     known = np.isfinite(invariant[1]).all(axis=1)

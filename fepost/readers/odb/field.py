@@ -5,8 +5,8 @@ import numpy as np
 from fepost.errors import FepostError
 from fepost.model import StressField, Theory
 from fepost.plugins.abaqus_export import STRESS
-from fepost.readers.abaqus.elements import KINDS, interpolation
-from fepost.readers.abaqus.field import check_point_order
+from fepost.readers.abaqus.elements import KINDS
+from fepost.readers.abaqus.field import from_points
 from fepost.readers.abaqus.passage import Passage
 from fepost.readers.axes import to_global
 from fepost.readers.odb.export import Export
@@ -36,12 +36,8 @@ def read_field(export: Export, member: str, mesh: Mesh, settings: Settings) -> S
         export.require_indices(slots, count, "an integration point")
         at_points = np.full((len(own), count, 2, 6), np.nan, np.float32)
         at_points[np.searchsorted(own, cells[rows]), slots] = stress[rows]
-        weights = np.full((values.shape[2], count), 1 / count)
-        if extrapolated and (kind.quadratic or kind.corners == 4):
-            weights = interpolation(kind.point_places(), kind.corner_places())
-            if kind.corners == 3:
-                check_point_order(weights, at_points, mesh.connectivity[own, :3], Passage("", export.source))
-        values[:, own, : len(weights)] = np.einsum("cp,npfk->fnck", weights, at_points)
+        reduced = from_points(kind, at_points, extrapolated, mesh.connectivity[own, :3], Passage("", export.source))
+        values[:, own, : reduced.shape[2]] = reduced
     values[:, ~np.isfinite(values).all(axis=(0, 3))] = np.nan
     top, bottom = values.reshape(2, -1, 6)
     if not extrapolated:
