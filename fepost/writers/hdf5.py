@@ -8,6 +8,8 @@ from fepost.result import Screening
 from fepost.version import __version__
 
 SCHEMA = 1
+_HOLES_AT_A_TIME = 500
+"""With many load cases, a sorted copy of all stresses would be the run's peak of memory."""
 
 
 def write_edge_stress(result: Screening, path: Path) -> None:
@@ -22,8 +24,6 @@ def write_edge_stress(result: Screening, path: Path) -> None:
         "normal": (holes.normal[order], ""),
         "axis": (holes.axis[order], ""),
         "angle": ((np.degrees(edge.angle[order]) % 360).astype(np.float32), "degrees"),
-        "membrane": (edge.membrane[order] / stress, units.stress),
-        "bending": (edge.bending[order] / stress, units.stress),
     }
     texts = {"id": [holes.ids[k] for k in order], "load_case": edge.load_cases}
     # Built in memory, because the HDF5 library can crash the process when it meets a full disk.
@@ -35,6 +35,11 @@ def write_edge_stress(result: Screening, path: Path) -> None:
         for name, (values, unit) in numbers.items():
             file[name] = values
             file[name].attrs["units"] = unit
+        for name, values in (("membrane", edge.membrane), ("bending", edge.bending)):
+            file.create_dataset(name, values.shape, values.dtype).attrs["units"] = units.stress
+            for start in range(0, len(order), _HOLES_AT_A_TIME):
+                rows = slice(start, min(start + _HOLES_AT_A_TIME, len(order)))
+                file[name][rows] = values[order[rows]] / stress
         file.flush()
         image = file.id.get_file_image()
     path.write_bytes(image)
