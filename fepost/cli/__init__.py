@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
+from fepost.cli.terminal import console
 from fepost.errors import FepostError
 from fepost.version import __version__
 
@@ -31,6 +32,8 @@ def _app(asked: Sequence[str]) -> App:
         version=__version__,
         default_parameter=Parameter(negative=()),
         result_action="return_value",
+        console=console(),
+        error_console=console(stderr=True),
     )
     for place, (name, (target, summary)) in enumerate(COMMANDS.items()):
         # The command that is asked for shows its whole docstring.
@@ -46,8 +49,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except CycloptsError:
         return 2
     except FepostError as problem:
-        print(f"fepost: {problem}", file=sys.stderr)
-        return 2
+        return _stop(str(problem), 2)
+    except MemoryError:
+        return _stop("Out of memory. Close other programs, or take a part of the model or fewer load cases.", 2)
     except KeyboardInterrupt:
-        print("fepost: interrupted", file=sys.stderr)
-        return 130
+        return _stop("interrupted", 130)
+
+
+def _stop(message: str, status: int) -> int:
+    console(stderr=True).print(f"fepost: {message}", soft_wrap=True)
+    return status

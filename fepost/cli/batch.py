@@ -80,7 +80,7 @@ def _show(summary: "Summary", folder: Path) -> None:
     out = console()
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for title in ("Run", "Holes", "Failing", "Worst", " or\n".join(summary.measures).capitalize(), "Verdict"):
-        table.add_column(title, overflow="fold", justify="left" if title in ("Run", "Verdict") else "right")
+        table.add_column(title, justify="left" if title in ("Run", "Verdict") else "right")
     finished = [row for row in summary.runs if row["folder"]]
     for row in finished[:SHOWN]:
         value = row[row["measure"]]
@@ -88,7 +88,7 @@ def _show(summary: "Summary", folder: Path) -> None:
         verdict = Text(row["verdict"] or "no holes found", STYLES.get(row["verdict"], "bold"))
         table.add_row(row["run"], str(row["holes"]), str(row["fail"]), row["worst_hole"] or "-", measure, verdict)
     if finished:
-        out.print(table)
+        out.print_table(table)
     if len(finished) > SHOWN:
         out.print(f"The worst {SHOWN} runs are shown; runs.csv has them all.")
     for note in summary.notes:

@@ -1,6 +1,5 @@
 """`fepost calc`: the closed-form checks."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -184,7 +183,7 @@ def _run(
     as_json = options.pop("json", False)
     result = calculator(**options)
     if as_json:
-        print(json.dumps(result, indent=2, allow_nan=False))
+        console().print_data(result)
     else:
         _show(result)
 
@@ -205,7 +204,7 @@ def _show(result: dict[str, Any]) -> None:
         table.add_row(key, value, result["working"].get(key, ""), style="bold" if key in _ANSWERS else "")
     out = console()
     out.print(result["title"] + "\n", style="bold")
-    out.print(table)
+    out.print_table(table, prose=True)
     out.print()
     for note in result["notes"]:
         out.print(note)

@@ -1,6 +1,5 @@
 """A crack growth result in the terminal."""
 
-import json
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +12,7 @@ from fepost.fracture.outcome import cycles_text
 
 def show(summary: dict[str, Any], as_json: bool) -> None:
     if as_json:
-        print(json.dumps(summary, indent=2, allow_nan=False))
+        console().print_data(summary)
     else:
         out = console()
         medians = " at the median inputs" if summary["distributions"] else ""
@@ -26,7 +25,7 @@ def show(summary: dict[str, Any], as_json: bool) -> None:
         ]
         for table in tables:
             out.print()
-            out.print(table)
+            out.print_table(table, prose=True)
         out.print()
         for note in summary["assumptions"]:
             out.print(note)

@@ -1,6 +1,5 @@
 """`fepost inspect`."""
 
-import json as json_text
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -50,7 +49,7 @@ def inspect(
         progress("Finding holes", 0, 0)
         found = describe(model, find_holes(model, settings), problems)
     if json:
-        print(json_text.dumps(found, indent=1, allow_nan=False))
+        console().print_data(found)
     else:
         _show(found, settings.units.length)
 
@@ -118,6 +117,6 @@ def _table(title: str, headings: list[str], rows: list[list[str]]) -> None:
         table.add_row(*row)
     terminal = console()
     terminal.print(f"\n{title}")
-    terminal.print(table)
+    terminal.print_table(table, prose=True)
     if len(rows) > _MOST_ROWS:
         terminal.print(f"and {len(rows) - _MOST_ROWS} more, which --json lists.")

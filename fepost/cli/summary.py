@@ -12,6 +12,7 @@ from rich.text import Text
 from fepost.cli.terminal import console
 from fepost.flags import WARNING
 from fepost.result import FAIL, MARGINAL, NOT_ASSESSED, PASS, Screening
+from fepost.viewing.scale import ratio_text
 
 SHOWN = 12
 STYLES = {FAIL: "bold red", MARGINAL: "bold yellow", NOT_ASSESSED: "bold magenta", PASS: "green"}
@@ -39,7 +40,7 @@ _HEADINGS = {
 def show(result: Screening, folder: Path) -> None:
     out = console()
     if len(result.holes):
-        out.print(_table(result))
+        out.print_table(_table(result))
         if len(result.holes) > SHOWN:
             out.print(f"The worst {SHOWN} are shown; holes.csv has them all.")
     alarming = [line for line in result.assumptions if line.startswith(WARNING)]
@@ -67,8 +68,8 @@ def _table(result: Screening) -> Table:
     for key in keys:
         dimension = result.columns[key].dimension
         unit = f"\n{units.label(dimension)}" if dimension else ""
-        table.add_column(_HEADINGS[result.job][key] + unit, justify="right", overflow="fold")
-    table.add_column("Verdict", overflow="fold")
+        table.add_column(_HEADINGS[result.job][key] + unit, justify="right")
+    table.add_column("Verdict")
     for hole, row in zip(result.order, rows, strict=False):
         cells = ("endless" if math.isinf(result.values(key)[hole]) else _number(key, row[key]) for key in keys)
         table.add_row(row["id"], row["kind"], *cells, Text(row["verdict"], STYLES[row["verdict"]]))
@@ -80,7 +81,9 @@ def _number(key: str, value: Any) -> str:
         return "-"
     if key == "uncertainty":
         return f"{value:.0%}"
-    return f"{value:.2f}" if key in ("utilisation", "fisher_utilisation", "scf") else f"{value:.4g}"
+    if key in ("utilisation", "fisher_utilisation", "damage"):
+        return ratio_text(value, 3 if key == "damage" else 2)
+    return f"{value:.2f}" if key == "scf" else f"{value:.4g}"
 
 
 def _counts(result: Screening) -> Text:

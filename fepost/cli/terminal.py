@@ -1,16 +1,48 @@
 """The terminal: one console, and progress on long work."""
 
+import io
+import json
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from rich.console import Console
+from rich.console import Console, RenderableType
+from rich.segment import Segments
 
+from fepost.errors import FepostError
 from fepost.progress import Progress, silent
 
 
-def console(stderr: bool = False) -> Console:
-    """A console that prints users' text as it is, never as markup."""
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+class Terminal(Console):
+    def on_broken_pipe(self) -> None:
+        """Drop the rest. A reader that has seen enough, such as `head`, changes neither the work nor the status."""
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), self.file.fileno())
+
+    def print(self, *objects: Any, **options: Any) -> None:
+        try:
+            super().print(*objects, **options)
+        except OSError as problem:
+            self.on_broken_pipe()
+            raise FepostError(f"The output cannot be written ({problem.strerror})", "Send it elsewhere") from None
+
+    def print_table(self, table: RenderableType, prose: bool = False) -> None:
+        """Let lines run over a narrow terminal rather than cut an id or split a number. Only `prose` is wrapped."""
+        width = max(self.width, 80) if prose else 1000
+        self.print(Segments(self.render(table, self.options.update_width(width))), crop=False)
+
+    def print_data(self, data: object) -> None:
+        """Print strict JSON in ASCII."""
+        self.print(json.dumps(data, indent=2, allow_nan=False), soft_wrap=True)
+
+
+def console(stderr: bool = False) -> Terminal:
+    """A console that prints users' text as it is, never as markup, with escapes for what its encoding lacks."""
+    terminal = Terminal(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if isinstance(terminal.file, io.TextIOWrapper):
+        terminal.file.reconfigure(errors="backslashreplace")
+    return terminal
 
 
 @contextmanager
