@@ -66,7 +66,7 @@ class CheckOptions:
     nominal_stress: str | None = None
     """A nominal stress range; each hole's stress concentration factor is then reported."""
     recovery: str | None = None
-    """fit (default), or nodal for the plain reading that a viewer shows, which can be 30 % low."""
+    """fit (default), or nodal for the plain reading that a viewer shows, which can be low by 30 % or more."""
     poisson: str | None = None
     """Poisson's ratio, where the file has none. Default 0.3."""
 

@@ -9,12 +9,19 @@ from typing import Any
 
 from rich.console import Console, RenderableType
 from rich.segment import Segments
+from rich.text import Text
 
 from fepost.errors import FepostError
 from fepost.progress import Progress, silent
 
+_CONTROLS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160)) if chr(code) not in "\t\n"}
+
 
 class Terminal(Console):
+    def render_str(self, text: str, **options: Any) -> Text:
+        """Spell out control codes: one in a name from a file could hide all the lines after it."""
+        return super().render_str(text.translate(_CONTROLS), **options)
+
     def on_broken_pipe(self) -> None:
         """Drop the rest. A reader that has seen enough, such as `head`, changes neither the work nor the status."""
         with open(os.devnull, "wb") as nowhere:
@@ -55,8 +62,9 @@ def progress_bar() -> Iterator[Progress]:
     from rich import progress
 
     label = progress.TextColumn("{task.description}", markup=False)
+    spinner = progress.SpinnerColumn("line" if errors.options.ascii_only else "dots")
     with progress.Progress(
-        progress.SpinnerColumn(), label, progress.BarColumn(), progress.TimeElapsedColumn(),
+        spinner, label, progress.BarColumn(), progress.TimeElapsedColumn(),
         console=errors, transient=True,
     ) as bar:  # fmt: skip
         task = bar.add_task("Starting", total=None)

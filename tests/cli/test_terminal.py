@@ -29,6 +29,11 @@ def test_letters_that_the_terminal_lacks_are_escaped(monkeypatch):
     assert b"Results are in \xe9\\u6a4b" in stream.buffer.getvalue()
 
 
+def test_a_control_code_in_a_name_is_spelt_out(capsys):
+    assert main(["inspect", "a\x1b[8m.vtu"]) == 2
+    assert "a\\x1b[8m.vtu" in capsys.readouterr().err
+
+
 def test_a_narrow_terminal_splits_no_row_and_a_marginal_hole_is_not_rounded_to_1(monkeypatch, capsys):
     monkeypatch.setenv("COLUMNS", "30")
     assert main(SCREEN) == 0
