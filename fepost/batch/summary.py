@@ -73,12 +73,14 @@ class Summary:
 
     @property
     def notes(self) -> list[str]:
-        """What the readers warned of, and which runs may be one model's load cases: taken apart, those mislead."""
+        """What the runs warn of, and which may be one model's load cases: taken apart, those mislead."""
         warned, alike = defaultdict(list), defaultdict(list)
         for run, outcome in self.ended:
             for sentence in outcome.block.get("assumptions", ()):
                 if sentence.startswith(WARNING):
                     warned[sentence.removeprefix(WARNING)].append(run)
+            if outcome.block and not outcome.holes:
+                warned["No round hole was found, so nothing was checked. See why with `fepost inspect`."].append(run)
             if len(outcome.block.get("load_cases", ())) == 1:
                 size = outcome.block["model"]
                 alike[run.files[-1].parent, size["nodes"], size["shell_elements"]].append(run)

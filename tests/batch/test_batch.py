@@ -135,6 +135,19 @@ def test_a_readers_warning_reaches_the_summary(fleet):
     assert note.startswith("high, low: ") and "--thickness" in note
 
 
+@pytest.mark.parametrize(
+    ("tension", "headline"),
+    [(117.0, "1 hole marginal"), (0.0, "1 hole not assessed"), (50.0, "No assessed hole fails")],
+)
+def test_the_headline_names_what_is_not_cleared(fleet, tension, headline):
+    write_plate("models/high.vtu", (tension, 50.0))
+    write_plate("models/small.vtu", radius=4.0, rings=5)
+    fleet.run("models", "--min-radius", "10")
+    page = (fleet.out / "index.html").read_text(encoding="utf-8")
+    assert f"{headline}; 1 run without a hole" in re.search("<h1>(.*?)</h1>", page, re.DOTALL)[1]
+    assert any(note.startswith("small: No round hole was found") for note in fleet.summary["notes"])
+
+
 def test_the_manifest_in_the_manual_runs_and_every_key_written_is_documented(fleet):
     root = Path(__file__).parents[2]
     page = (root / "docs" / "batch.md").read_text(encoding="utf-8")
