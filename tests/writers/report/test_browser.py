@@ -4,6 +4,7 @@ import base64
 import json
 import os
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -29,6 +30,12 @@ RISING = ["H1", "H5", "H6", "H7", "H8", "H9", "H10", "H11", "H4", "H2"]
 def browser(tmp_path_factory):
     folder = tmp_path_factory.mktemp("browser")
     result = screen_model(plate_model(TENSIONS), load_settings(yield_stress="355MPa", units="m-Pa", report_holes=2))
+    # The widest table: every column, and a model that lies far from the origin.
+    centre = result.columns["centre"]
+    sizing = dict.fromkeys(("scf", "required_radius", "clearance"), result.columns["radius"])
+    result = replace(
+        result, columns={**result.columns, **sizing, "centre": replace(centre, values=centre.values - 123456.7)}
+    )
     (folder / "report.html").write_text(report(result), encoding="utf-8")
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
