@@ -32,6 +32,7 @@ def _app(asked: Sequence[str]) -> App:
         version=__version__,
         default_parameter=Parameter(negative=()),
         result_action="return_value",
+        suppress_keyboard_interrupt=False,
         console=console(),
         error_console=console(stderr=True),
     )

@@ -71,10 +71,13 @@ def test_output_to_a_full_disk_is_an_error(capsys, monkeypatch):
     assert "No space left" in capsys.readouterr().err
 
 
-def test_running_out_of_memory_is_an_error_with_a_remedy(monkeypatch, capsys):
-    def exhausted(*_):
-        raise MemoryError
+@pytest.mark.parametrize(
+    ("event", "status", "words"), [(MemoryError, 2, "fewer load cases"), (KeyboardInterrupt, 130, "interrupted")]
+)
+def test_a_run_that_is_cut_short_says_why(monkeypatch, capsys, event, status, words):
+    def cut_short(*_):
+        raise event
 
-    monkeypatch.setattr("fepost.screening.screen_files", exhausted)
-    assert main(SCREEN) == 2
-    assert "fewer load cases" in capsys.readouterr().err
+    monkeypatch.setattr("fepost.screening.screen_files", cut_short)
+    assert main(SCREEN) == status
+    assert words in capsys.readouterr().err
