@@ -29,7 +29,7 @@ LOADED = Flag(
 )
 PLAIN = Flag(
     "nodal-reading",
-    "The stress is the plain nodal reading, which can be 30 % low. The uncertainty holds its gap to the fit.",
+    "The stress is the plain nodal reading, which can be 30 % low or more. The uncertainty holds its gap to the fit.",
     "Use it to compare with a viewer; assess with the default, --recovery fit.",
 )
 
