@@ -11,7 +11,6 @@ from fepost.flags import Flag
 from fepost.model import ShellModel
 from fepost.result import Column, Screening, verdicts
 from fepost.settings import Settings
-from fepost.stress.rim import Rim
 from fepost.stress.types import EdgeStress
 
 UNLOADED = "unloaded"
@@ -108,12 +107,10 @@ def _geometry(model: ShellModel, edge: EdgeStress) -> dict[str, Column]:
 
 def _peak(model: ShellModel, edge: EdgeStress, found: Ranges, blank: np.ndarray) -> dict[str, Column]:
     peak = np.arange(len(blank)), found.point
-    rim = Rim.of(model, edge.holes)
-    node = rim.node[np.round(rim.place(edge.arc[peak], edge.angle[peak])).astype(int)]
     states = np.array([*edge.load_cases, UNLOADED], object)
     named = {
         "peak_face": np.array(correction.FACES, object)[found.face],
-        "peak_node": model.node_numbers(node).astype(object),
+        "peak_node": model.node_numbers(edge.node[peak]).astype(object),
         "peak_max_case": states[found.high],
         "peak_min_case": states[found.low],
     }

@@ -30,7 +30,7 @@ class NodalReading:
         row, slot = np.nonzero(np.isin(keys, on_rim))
         samples = placed(rim, patches, row, model.points[corners[row, slot]], slot=slot)
         # The point nearest to each node takes that node's own value, so that the peak is the viewer's.
-        place = rim.place(*rim.points)
+        place = rim.point_places
         gap = np.abs(rim.angle[np.round(place).astype(int)] - rim.along(rim.angle, place))
         place = np.where(gap <= 1.01 * np.pi / POINTS, np.round(place), place)
         return cls(rim, samples, np.searchsorted(on_rim, keys[row, slot]), rim_node, place)

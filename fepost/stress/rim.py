@@ -83,8 +83,6 @@ class Rim:
 
     def place(self, arc: np.ndarray, angle: np.ndarray) -> np.ndarray:
         """Where these angles lie among the nodes, as a fractional index; held at the ends of an open arc."""
-        if not len(self.arc):
-            return angle
         first, last = self._ends
         low, high = self.angle[first][arc], self.angle[last][arc]
         angle = np.where(self.closed[arc], low + (angle - low) % TURN, np.clip(angle, low, high))
@@ -120,9 +118,13 @@ class Rim:
         start = np.where(self.closed, (self.origin + 1e-6) % (TURN / POINTS) - 1e-6, arcs.start)
         return Points(arc.reshape(count, POINTS), (start[arc] + fraction * arcs.span[arc]).reshape(count, POINTS))
 
+    @cached_property
+    def point_places(self) -> np.ndarray:
+        """(holes, POINTS): each point's `place`."""
+        return self.place(*self.points)
+
     def positions(self) -> np.ndarray:
         """(holes, POINTS, 3): where the points lie."""
-        place = self.place(*self.points)
-        distance, height = (self.along(values, place)[..., None] for values in (self.distance, self.height))
+        distance, height = (self.along(values, self.point_places)[..., None] for values in (self.distance, self.height))
         outward = np.sqrt(distance**2 - height**2) * self.holes.directions(self.points.angle)
         return self.holes.centre[:, None] + outward + height * self.holes.normal[:, None]

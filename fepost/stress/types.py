@@ -20,6 +20,8 @@ class EdgeStress:
     """(holes, points) index into `holes.arcs`. An open arc has points on both ends; a ring repeats none."""
     position: np.ndarray
     """(holes, points, 3) mm."""
+    node: np.ndarray
+    """(holes, points) the index of the nearest node on the edge."""
     membrane: np.ndarray
     """(holes, cases, points) float32: (top + bottom) / 2, without the factor 1.07."""
     bending: np.ndarray
