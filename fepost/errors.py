@@ -1,5 +1,6 @@
-"""The one exception that bad input raises."""
+"""The one exception that bad input raises, and help in wording its messages."""
 
+from collections.abc import Sequence
 from os import PathLike
 
 
@@ -15,3 +16,9 @@ class FepostError(Exception):
 
 def _sentence(text: str) -> str:
     return text if text.endswith((".", "?")) or "\n" in text else text + "."
+
+
+def listing(items: Sequence[str], limit: int = 12) -> str:
+    """Items for a message."""
+    rest = f" and {len(items) - limit} more" if len(items) > limit else ""
+    return ", ".join(items[:limit]) + rest if items else "none"

@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from fepost.assessment.damage import assess_damage
-from fepost.assessment.regions import per_hole
+from fepost.assessment.regions import per_hole, required
 from fepost.errors import FepostError
 from fepost.fatigue.curves import CHOICES, Curve, curve_named
 from fepost.fatigue.loading import check_loading, loading_from
@@ -57,10 +55,7 @@ def _named_curves(settings: Settings) -> dict[str, Curve]:
 
 def _hole_curves(model: ShellModel, holes: Holes, settings: Settings) -> list[Curve | None]:
     """Each hole's curve; None only for a hole that is ignored."""
-    names = per_hole("curve", model, holes, settings)
+    names = required("curve", "S-N curve", CHOICES, model, holes, settings)
     names[(names == "notch-drilled") & (per_hole("finish", model, holes, settings) == "punched")] = "notch-punched"
-    if (lacking := ~names.astype(bool) & ~per_hole("ignore", model, holes, settings).astype(bool)).any():
-        first = holes.ids[int(np.argmax(lacking))]
-        raise FepostError(f"No S-N curve is set for {lacking.sum()} of the holes, such as {first}", CHOICES)
     named = _named_curves(settings)
     return [named.get(name) for name in names]

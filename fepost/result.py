@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fepost.flags import Flags
 from fepost.holes.types import Holes
@@ -20,6 +21,11 @@ FAIL, MARGINAL, NOT_ASSESSED, PASS = VERDICTS = ("fail", "marginal", "not assess
 def verdicts(value: np.ndarray, upper: np.ndarray) -> np.ndarray:
     """From a measure that fails at 1 and its value with the uncertainty added. A NaN in either never passes."""
     return np.select([value >= 1, upper >= 1, upper < 1], [FAIL, MARGINAL, PASS], NOT_ASSESSED).astype(object)
+
+
+def beyond(level: float, measure: ArrayLike, verdict: np.ndarray | str, ignored: ArrayLike) -> bool:
+    """The rule of --fail-above, for one hole or for arrays of them."""
+    return bool(np.any((np.greater(measure, level) | (verdict == NOT_ASSESSED)) & np.logical_not(ignored)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +78,7 @@ class Screening:
 
     def exceeds(self, level: float) -> bool:
         """Whether any hole is above `level` or not assessed. Holes that the settings ignore do not count."""
-        beyond = (self.values(self.measure) > level) | (self.values("verdict") == NOT_ASSESSED)
-        return bool(np.any(beyond & ~self.values("ignored")))
+        return beyond(level, self.values(self.measure), self.values("verdict"), self.values("ignored"))
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:

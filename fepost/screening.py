@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from fepost.assessment.check import assess
-from fepost.assessment.regions import per_hole
+from fepost.assessment.regions import required
 from fepost.errors import FepostError
 from fepost.holes import find_holes
 from fepost.model import ShellModel
@@ -29,9 +27,5 @@ def screen_files(paths: Sequence[Path], settings: Settings, progress: Progress =
 def screen_model(model: ShellModel, settings: Settings, progress: Progress = silent) -> Screening:
     progress("Finding holes", 0, 0)
     holes = find_holes(model, settings)
-    lacking = np.isnan(per_hole("yield_stress", model, holes, settings).astype(float))
-    lacking &= ~per_hole("ignore", model, holes, settings).astype(bool)
-    if lacking.any():
-        first = holes.ids[int(lacking.argmax())]
-        raise FepostError(f"No yield stress is set for {lacking.sum()} of the holes, such as {first}", _GIVE_YIELD)
+    required("yield_stress", "yield stress", _GIVE_YIELD, model, holes, settings)
     return assess(model, edge_stress(model, holes, settings, progress), settings)

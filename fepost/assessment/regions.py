@@ -41,6 +41,16 @@ def per_hole(name: str, model: ShellModel, holes: Holes, settings: Settings) -> 
     return values
 
 
+def required(name: str, label: str, remedy: str, model: ShellModel, holes: Holes, settings: Settings) -> np.ndarray:
+    """As `per_hole`, for a setting that every hole needs unless it is ignored."""
+    values = per_hole(name, model, holes, settings)
+    lacking = ~values.astype(bool) & ~per_hole("ignore", model, holes, settings).astype(bool)
+    if lacking.any():
+        first = holes.ids[int(lacking.argmax())]
+        raise FepostError(f"No {label} is set for {lacking.sum()} of the holes, such as {first}", remedy)
+    return values
+
+
 def group_names(groups: Mapping[str, np.ndarray], model: ShellModel, holes: Holes) -> np.ndarray:
     """For each hole, the smallest of these groups of cells that its edge lies in, or ""."""
     names = np.full(len(holes), "", object)

@@ -10,8 +10,9 @@ from typing import Any
 
 from fepost.batch.resume import HOLE_KEYS, recorded_files
 from fepost.batch.runs import STATUSES, Outcome, Run, run_folder
+from fepost.errors import listing
 from fepost.flags import WARNING
-from fepost.result import NOT_ASSESSED, VERDICTS
+from fepost.result import NOT_ASSESSED, VERDICTS, beyond
 from fepost.writers.folder import REPORT
 
 
@@ -65,7 +66,7 @@ class Summary:
     def exceeded(self) -> bool:
         """Whether a run that sets `fail_above` has a hole that is above it, or not assessed and not ignored."""
         return any(
-            not hole["ignored"] and (hole["verdict"] == NOT_ASSESSED or _value(hole[outcome.block["measure"]]) > level)
+            beyond(level, _value(hole[outcome.block["measure"]]), hole["verdict"], hole["ignored"])
             for run, outcome in self.ended
             if (level := run.settings.fail_above) is not None
             for hole in outcome.holes
@@ -93,7 +94,7 @@ class Summary:
 
 
 def _some(runs: list[Run]) -> str:
-    return ", ".join(run.name for run in runs[:3]) + (f" and {len(runs) - 3} more" if len(runs) > 3 else "")
+    return listing([run.name for run in runs], 3)
 
 
 def _run_row(run: Run, outcome: Outcome) -> dict[str, Any]:

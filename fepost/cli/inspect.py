@@ -8,7 +8,7 @@ from rich.table import Table
 
 from fepost.cli.options import HoleOptions, ReadOptions, settings_from
 from fepost.cli.terminal import console, progress_bar
-from fepost.errors import FepostError
+from fepost.errors import FepostError, listing
 from fepost.flags import WARNING
 
 _MOST_ROWS = 40
@@ -55,7 +55,6 @@ def inspect(
 
 
 def _show(found: dict[str, Any], unit: str) -> None:
-    from fepost.readers.cases import listing
     from fepost.writers.inspection import ENOUGH_EDGES
 
     def counts(table: dict[str, int]) -> str:

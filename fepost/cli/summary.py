@@ -10,6 +10,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from fepost.cli.terminal import console
+from fepost.errors import listing
 from fepost.flags import WARNING
 from fepost.result import FAIL, MARGINAL, NOT_ASSESSED, PASS, Screening
 from fepost.viewing.scale import ratio_text
@@ -93,14 +94,10 @@ def _counts(result: Screening) -> Text:
     return Text(f"{len(result.holes)} hole{'s' * (len(result.holes) != 1)}: ") + Text(", ").join(parts) + Text(".")
 
 
-def _some(ids: list[str]) -> str:
-    return ", ".join(ids[:4]) + (f" and {len(ids) - 4} more" if len(ids) > 4 else "")
-
-
 def _warnings(result: Screening) -> list[str]:
     lines, rows = [], result.rows
     for reason, _ in Counter(row["reason"] for row in rows if row["reason"]).most_common():
-        lines.append(f"{_some([row['id'] for row in rows if row['reason'] == reason])} not assessed: {reason}.")
+        lines.append(f"{listing([row['id'] for row in rows if row['reason'] == reason], 4)} not assessed: {reason}.")
     length = result.settings.units.length
     lines += [
         f"{row['id']} would need a radius of about {row['required_radius']:.3g} {length}."
@@ -110,7 +107,7 @@ def _warnings(result: Screening) -> list[str]:
     ids = result.values("id")[result.order]
     for flag, raised in result.flags.items():
         if raised.any():
-            lines.append(f"{_some(ids[raised[result.order]].tolist())}: {flag.meaning} {flag.advice}")
+            lines.append(f"{listing(ids[raised[result.order]].tolist(), 4)}: {flag.meaning} {flag.advice}")
     if kinds := Counter(opening.kind for opening in result.holes.openings):
         listed = ", ".join(f"{count} x {kind}" for kind, count in kinds.items())
         lines.append(f"Openings that were not checked: {listed}. holes.json says where they are, and why.")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from fepost.errors import FepostError
+from fepost.errors import FepostError, listing
 from fepost.model import LoadCase, StressField
 
 
@@ -66,9 +66,3 @@ def choose(cases: Sequence[LoadCase], wishes: Sequence[str], path: Path) -> tupl
             raise FepostError(f"Has no load case {wish!r}", f"Give --load-case one of: {known}", path=path)
         chosen += found
     return tuple(cases[k] for k in dict.fromkeys(chosen)) if wishes else tuple(cases)
-
-
-def listing(items: Sequence[str], limit: int = 12) -> str:
-    """Items for a message."""
-    rest = f" and {len(items) - limit} more" if len(items) > limit else ""
-    return ", ".join(items[:limit]) + rest if items else "none"

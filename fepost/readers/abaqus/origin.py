@@ -3,13 +3,13 @@
 import numpy as np
 
 from fepost import topology
+from fepost.errors import listing
 from fepost.flags import WARNING
 from fepost.readers.abaqus.deck import Deck
 from fepost.readers.abaqus.mesh import Mesh
 from fepost.readers.abaqus.passage import Passage
 from fepost.readers.abaqus.sections import Sections
 from fepost.readers.abaqus.table import Frame
-from fepost.readers.cases import listing
 
 _SAMPLE = 20_000
 _ENOUGH_PAIRS = 200

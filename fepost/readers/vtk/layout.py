@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.errors import FepostError
+from fepost.errors import FepostError, listing
 from fepost.model import ShellModel, Theory
-from fepost.readers.cases import listing
 from fepost.readers.fields import take
 from fepost.readers.vtk import naming
 from fepost.readers.vtk.cells import GHOSTS, Shells, duplicates, uncollapse

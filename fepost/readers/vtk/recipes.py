@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fepost.errors import FepostError
+from fepost.errors import FepostError, listing
 from fepost.flags import WARNING
-from fepost.readers.cases import listing
 from fepost.readers.problems import MissingError
 from fepost.readers.vtk import naming
 from fepost.readers.vtk.grid import Array
